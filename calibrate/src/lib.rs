@@ -1,0 +1,1 @@
+//! Fits an optimizer's cost constants to measured time.

@@ -1,0 +1,1 @@
+//! Plan snapshots, plan diffs and verdicts on what got worse.

@@ -1,0 +1,1 @@
+//! Renders costlab's results as text, Markdown, JUnit, HTML and SVG.

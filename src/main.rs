@@ -1,0 +1,3 @@
+//! The `costlab` command line.
+
+fn main() {}
