@@ -1,1 +1,3 @@
 //! Renders costlab's results as text, Markdown, JUnit, HTML and SVG.
+
+pub mod escape;
