@@ -1,0 +1,122 @@
+//! The cost constants, and what each one prices.
+
+use crate::catalog::StorageEngine;
+
+/// What kind of resource a constant prices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Resource {
+    Io,
+    Cpu,
+    Memory,
+    Communication,
+}
+
+/// Whose setting a constant is.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Scope {
+    /// `SET GLOBAL engine.name`, which tables take up after FLUSH TABLES.
+    Engine,
+    /// `SET name`.
+    Connection,
+}
+
+macro_rules! constants {
+    ($($(#[$doc:meta])* $variant:ident = $name:literal, $scope:ident, $resource:ident, $default_us:expr;)*) => {
+        /// The time of one basic operation, in microseconds.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        pub(crate) enum Constant {
+            $($(#[$doc])* $variant,)*
+        }
+
+        impl Constant {
+            pub const ALL: &[Self] = &[$(Self::$variant),*];
+
+            /// The name of its variable.
+            pub fn name(self) -> &'static str {
+                match self { $(Self::$variant => $name),* }
+            }
+
+            pub fn scope(self) -> Scope {
+                match self { $(Self::$variant => Scope::$scope),* }
+            }
+
+            pub fn resource(self) -> Resource {
+                match self { $(Self::$variant => Resource::$resource),* }
+            }
+
+            /// Its value where neither a storage engine nor the user has set one.
+            pub fn default_us(self) -> f64 {
+                match self { $(Self::$variant => $default_us),* }
+            }
+        }
+    };
+}
+
+constants! {
+    /// Reading one page that is not in the buffer pool.
+    DiskRead = "optimizer_disk_read_cost", Engine, Io, 4.0;
+    /// Getting hold of one page: each level of a descent, and each leaf of a scan.
+    IndexBlockCopy = "optimizer_index_block_copy_cost", Engine, Cpu, 0.02;
+    /// Comparing two keys, in a sort or a search of a tree.
+    KeyCompare = "optimizer_key_compare_cost", Engine, Cpu, 0.006;
+    /// Handing over one index entry, apart from its columns.
+    KeyCopy = "optimizer_key_copy_cost", Engine, Cpu, 0.005;
+    /// Building a key and starting a search for it.
+    KeyLookup = "optimizer_key_lookup_cost", Engine, Cpu, 0.06;
+    /// Stepping to an index's next entry.
+    KeyNextFind = "optimizer_key_next_find_cost", Engine, Cpu, 0.008;
+    /// Handing over one row, apart from its columns.
+    RowCopy = "optimizer_row_copy_cost", Engine, Cpu, 0.005;
+    /// Finding a row by its rowid.
+    RowLookup = "optimizer_row_lookup_cost", Engine, Cpu, 0.04;
+    /// Stepping to a table's next row.
+    RowNextFind = "optimizer_row_next_find_cost", Engine, Cpu, 0.008;
+    /// Comparing two rowids, in an index merge, a multi-range read or a rowid filter.
+    RowidCompare = "optimizer_rowid_compare_cost", Engine, Cpu, 0.006;
+    /// Storing one rowid for the same.
+    RowidCopy = "optimizer_rowid_copy_cost", Engine, Cpu, 0.01;
+    /// Decoding or copying one column.
+    ColumnCopy = "optimizer_column_copy_cost", Engine, Cpu, 0.004;
+    /// Moving over one kilobyte of rows: their width.
+    KilobyteCopy = "optimizer_kilobyte_copy_cost", Engine, Cpu, 0.05;
+    /// Waiting for memory when a lookup lands far from the last one: locality.
+    CacheMiss = "optimizer_cache_miss_cost", Engine, Cpu, 0.04;
+    /// Testing one comparison on one row.
+    Where = "optimizer_where_cost", Connection, Cpu, 0.005;
+    /// Opening a table or a temporary table for a statement.
+    ScanSetup = "optimizer_scan_setup_cost", Connection, Cpu, 1.0;
+    /// One arithmetic operation or cheap function.
+    Function = "optimizer_function_cost", Connection, Cpu, 0.01;
+    /// One pass over a string, to compare, match or copy it.
+    String = "optimizer_string_cost", Connection, Cpu, 0.02;
+    /// Adding one row to one aggregate.
+    Aggregate = "optimizer_aggregate_cost", Connection, Cpu, 0.006;
+    /// Adding one new key to a hash table.
+    HashBuild = "optimizer_hash_build_cost", Connection, Cpu, 0.04;
+    /// Hashing one key and looking for it.
+    HashProbe = "optimizer_hash_probe_cost", Connection, Cpu, 0.02;
+    /// Building one row's sort key, and handing the row out again.
+    SortRow = "optimizer_sort_row_cost", Connection, Cpu, 0.03;
+    /// Passing one pair of rows through a join.
+    JoinRow = "optimizer_join_row_cost", Connection, Cpu, 0.004;
+    /// Taking one kilobyte of memory for a buffer.
+    Buffer = "optimizer_buffer_cost", Connection, Memory, 0.1;
+    /// Sending one value of the result to the client.
+    Send = "optimizer_send_cost", Connection, Communication, 0.002;
+}
+
+impl Constant {
+    /// The constant whose variable has this name, in any case.
+    pub fn named(name: &str) -> Option<Self> {
+        Self::ALL.iter().copied().find(|constant| constant.name().eq_ignore_ascii_case(name))
+    }
+
+    /// The value that a storage engine brings in place of the default.
+    pub fn engine_default_us(self, engine: StorageEngine) -> Option<f64> {
+        match (engine, self) {
+            (StorageEngine::Memory | StorageEngine::Sequence, Self::DiskRead) => Some(0.0),
+            (StorageEngine::InnoDb, Self::RowLookup) => Some(0.05),
+            _ => None,
+        }
+    }
+}

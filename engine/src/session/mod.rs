@@ -1,0 +1,3 @@
+//! Connections and the statements that they run.
+
+pub(crate) mod api;

@@ -1,0 +1,78 @@
+//! Tables and indexes behind one handler interface.
+
+use std::ops::Bound;
+
+use crate::error::Result;
+use crate::query::Slot;
+use crate::value::Value;
+
+/// One table's rows and indexes in one storage engine.
+pub(crate) trait Handler: std::fmt::Debug + Send + Sync {
+    /// The exact number of rows.
+    fn rows(&self) -> u64;
+
+    /// The size of an index, or of the rows themselves.
+    fn extent(&self, index: Option<usize>) -> Extent;
+
+    /// Estimates the entries in a range by diving to both of its ends.
+    fn records_in_range(&self, index: usize, range: &KeyRange) -> Result<f64>;
+
+    /// Reads `columns` of whole rows, in storage order or by rowid.
+    fn table_cursor(&self, columns: &[ColumnRead]) -> Box<dyn TableCursor + '_>;
+
+    /// Reads `columns` from an index's entries: whole key parts only, or any column of the
+    /// clustered index.
+    fn index_cursor(&self, index: usize, columns: &[ColumnRead]) -> Box<dyn IndexCursor + '_>;
+}
+
+/// How much room a tree or a heap takes.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Extent {
+    pub pages: u64,
+    pub bytes: u64,
+    /// Pages on the way from the root to a leaf, both counted; 1 for a heap or a hash.
+    pub height: u32,
+}
+
+/// A column to decode, and where to put it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct ColumnRead {
+    pub column: usize,
+    pub slot: Slot,
+}
+
+/// The entries whose first parts equal `equal`, and whose next part lies between the bounds.
+///
+/// Values are in their columns' representation. `low` and `high` are in the order of values, NULL
+/// lowest, whether or not the part descends. On a prefix part the range widens to whole prefixes.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct KeyRange {
+    pub equal: Vec<Value>,
+    pub low: Bound<Value>,
+    pub high: Bound<Value>,
+}
+
+pub(crate) trait TableCursor {
+    /// Goes to before the first row.
+    fn rewind(&mut self) -> Result<()>;
+
+    /// Puts the next row in its slots, or returns false at the end.
+    fn next(&mut self, row: &mut [Value]) -> Result<bool>;
+
+    /// Puts the row with this identity in its slots.
+    fn fetch(&mut self, rowid: &[u8], row: &mut [Value]) -> Result<()>;
+
+    /// The current row's identity. Rowids sort in storage order.
+    fn rowid(&mut self) -> &[u8];
+}
+
+pub(crate) trait IndexCursor {
+    /// Goes to before the range's first entry, or after its last if `backward`.
+    fn seek(&mut self, range: &KeyRange, backward: bool) -> Result<()>;
+
+    /// Puts the range's next entry in its slots, or returns false at the end.
+    fn next(&mut self, row: &mut [Value]) -> Result<bool>;
+
+    /// The identity of the current entry's row.
+    fn rowid(&mut self) -> &[u8];
+}
