@@ -1,0 +1,1 @@
+//! Reads, sets and restores a target's cost constants.

@@ -1,0 +1,262 @@
+//! Where a server is and who logs in, gathered as the `mysql` client gathers it.
+//!
+//! The URL comes first, then the command line, the option files and the environment.
+
+use std::env;
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use percent_encoding::percent_decode_str;
+use url::Url;
+
+use super::option_files::OptionFiles;
+use crate::{Error, Result, text};
+
+const DEFAULT_PORT: u16 = 3306;
+const USUAL_SOCKETS: [&str; 3] =
+    ["/run/mysqld/mysqld.sock", "/var/lib/mysql/mysql.sock", "/tmp/mysql.sock"];
+const URL_PARAMETERS: [&str; 5] = ["socket", "ssl-mode", "ssl-ca", "ssl-cert", "ssl-key"];
+
+/// The `mysql` client's options. Each is below the URL, and above the option files.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ConnectOptions {
+    /// The only option file to read.
+    pub defaults_file: Option<PathBuf>,
+    /// Read no option file.
+    pub no_defaults: bool,
+    /// The Unix socket to use for `localhost`.
+    pub socket: Option<PathBuf>,
+    /// Whether to encrypt, and what to verify.
+    pub ssl_mode: Option<SslMode>,
+    /// The certificate authority to trust.
+    pub ssl_ca: Option<PathBuf>,
+}
+
+/// The `mysql` client's `--ssl-mode`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum SslMode {
+    /// Never encrypt.
+    Disabled,
+    /// Encrypt if the server can.
+    Preferred,
+    /// Encrypt, with any certificate.
+    Required,
+    /// Encrypt, with a certificate from a trusted authority.
+    VerifyCa,
+    /// As `VerifyCa`, and the certificate must name the host.
+    VerifyIdentity,
+}
+
+impl SslMode {
+    /// The modes as users write them, from the weakest to the strictest.
+    pub const NAMES: [&str; 5] =
+        ["disabled", "preferred", "required", "verify_ca", "verify_identity"];
+}
+
+impl std::str::FromStr for SslMode {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        match name.to_ascii_lowercase().replace('-', "_").as_str() {
+            "disabled" => Ok(Self::Disabled),
+            "preferred" => Ok(Self::Preferred),
+            "required" => Ok(Self::Required),
+            "verify_ca" => Ok(Self::VerifyCa),
+            "verify_identity" => Ok(Self::VerifyIdentity),
+            _ => Err(Error::Options(format!("ssl-mode must be one of {}", Self::NAMES.join(", ")))),
+        }
+    }
+}
+
+/// Replaces the password of each `scheme://user:password@host` in a message with `***`.
+///
+/// ```
+/// let shown = costlab_probe::hide_passwords("no such folder: mysql://app:p@ss@db/shop");
+/// assert_eq!(shown, "no such folder: mysql://app:***@db/shop");
+/// ```
+pub fn hide_passwords(message: &str) -> String {
+    let hide = |word: &str| {
+        let (scheme, rest) = word.split_once("://")?;
+        let (login, address) = rest.rsplit_once('@')?;
+        let (user, _password) = login.split_once(':')?;
+        Some(format!("{scheme}://{user}:***@{address}"))
+    };
+    let words = message.split_inclusive(char::is_whitespace);
+    words.map(|word| hide(word).unwrap_or_else(|| word.to_owned())).collect()
+}
+
+/// Everything that is needed to connect. It prints without its password.
+#[derive(Clone)]
+pub(super) struct Login {
+    pub user: Option<String>,
+    pub password: Option<String>,
+    pub host: String,
+    pub port: u16,
+    /// Takes the place of the host and the port.
+    pub socket: Option<PathBuf>,
+    pub database: Option<String>,
+    pub ssl_mode: SslMode,
+    pub ssl_ca: Option<PathBuf>,
+    /// The client's certificate and key.
+    pub identity: Option<(PathBuf, PathBuf)>,
+}
+
+impl Login {
+    pub fn resolve(url: &str, options: &ConnectOptions) -> Result<Self> {
+        let url = Address::parse(url)?;
+        let files = OptionFiles::read(options)?;
+        let from_files = |name| files.get(name).map(str::to_owned);
+        let path = |name, flag: &Option<PathBuf>| {
+            let explicit = url.parameter(name).map(PathBuf::from).or_else(|| flag.clone());
+            explicit.or_else(|| files.get(name).map(PathBuf::from))
+        };
+
+        let host =
+            url.host.clone().or_else(|| from_files("host")).or_else(|| variable("MYSQL_HOST"));
+        let host = host.unwrap_or_else(|| "localhost".to_owned());
+        let port = match (url.port, from_files("port").or_else(|| variable("MYSQL_TCP_PORT"))) {
+            (Some(port), _) => Some(port),
+            (None, Some(port)) => {
+                Some(port.parse().map_err(|_| invalid("the configured port is not a number"))?)
+            }
+            (None, None) => None,
+        };
+        // As in the clients, only `localhost` means the socket, and a port in the URL means TCP.
+        let names_socket = url.parameter("socket").is_some() || options.socket.is_some();
+        let wants_tcp = !names_socket
+            && (url.port.is_some()
+                || files.get("protocol").is_some_and(|p| p.eq_ignore_ascii_case("tcp")));
+        let socket = if cfg!(unix) && host == "localhost" && !wants_tcp {
+            let configured = path("socket", &options.socket)
+                .or_else(|| variable("MYSQL_UNIX_PORT").map(PathBuf::from));
+            configured.or_else(|| port.is_none().then(usual_socket).flatten())
+        } else {
+            None
+        };
+
+        let ssl_ca = path("ssl-ca", &options.ssl_ca);
+        let ssl_mode =
+            match url.parameter("ssl-mode").map(str::parse).transpose()?.or(options.ssl_mode) {
+                Some(mode) => mode,
+                None => configured_ssl_mode(&files, ssl_ca.is_some())?,
+            };
+        let certificate = path("ssl-cert", &None);
+        let key = path("ssl-key", &None).or_else(|| certificate.clone());
+        Ok(Self {
+            user: url.user.or_else(|| from_files("user")).or_else(|| variable("USER")),
+            password: url
+                .password
+                .or_else(|| from_files("password"))
+                .or_else(|| variable("MYSQL_PWD")),
+            host,
+            port: port.unwrap_or(DEFAULT_PORT),
+            socket,
+            database: url.database.or_else(|| from_files("database")),
+            ssl_mode,
+            ssl_ca,
+            identity: certificate.zip(key),
+        })
+    }
+}
+
+impl fmt::Display for Login {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("mysql://")?;
+        if let Some(user) = &self.user {
+            write!(f, "{user}@")?;
+        }
+        let database = self.database.as_deref().unwrap_or_default();
+        match &self.socket {
+            Some(socket) => write!(f, "localhost/{database}?socket={}", socket.display()),
+            None => write!(f, "{}:{}/{database}", self.host, self.port),
+        }
+    }
+}
+
+impl fmt::Debug for Login {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The mode that the option files ask for, in MySQL's words or in MariaDB's.
+fn configured_ssl_mode(files: &OptionFiles, has_authority: bool) -> Result<SslMode> {
+    if let Some(mode) = files.get("ssl-mode") {
+        return mode.parse();
+    }
+    Ok(match (files.switch("ssl"), files.switch("ssl-verify-server-cert")) {
+        (_, Some(true)) if files.switch("ssl") != Some(false) => SslMode::VerifyIdentity,
+        _ if has_authority => SslMode::VerifyCa,
+        (Some(false), _) => SslMode::Disabled,
+        (Some(true), _) => SslMode::Required,
+        (None, _) => SslMode::Preferred,
+    })
+}
+
+fn usual_socket() -> Option<PathBuf> {
+    USUAL_SOCKETS.iter().map(Path::new).find(|path| path.exists()).map(Path::to_owned)
+}
+
+fn variable(name: &str) -> Option<String> {
+    env::var(name).ok().filter(|value| !value.is_empty())
+}
+
+/// What a URL says. Any part may be missing.
+struct Address {
+    user: Option<String>,
+    password: Option<String>,
+    host: Option<String>,
+    port: Option<u16>,
+    database: Option<String>,
+    parameters: Vec<(String, String)>,
+}
+
+impl Address {
+    /// No error quotes the text: a mistake can put the password in any part of it.
+    fn parse(text: &str) -> Result<Self> {
+        let is_ours = |scheme: &str| ["mysql", "mariadb"].contains(&&*scheme.to_ascii_lowercase());
+        let Some((_, rest)) = text.split_once("://").filter(|(scheme, _)| is_ours(scheme)) else {
+            return Err(invalid("it is neither `embedded` nor a mysql:// or mariadb:// URL"));
+        };
+        // Cut at the last @, so that a password needs no escapes for # / ? or @.
+        let (credentials, place) = rest.rsplit_once('@').unwrap_or(("", rest));
+        let (user, password) = match credentials.split_once(':') {
+            Some((user, password)) => (user, Some(password)),
+            None => (credentials, None),
+        };
+        let url = Url::parse(&format!("mysql://{place}")).map_err(invalid)?;
+        let decode = |part: &str| percent_decode_str(part).decode_utf8_lossy().into_owned();
+        let present = |part: &str| (!part.is_empty()).then(|| decode(part));
+        Ok(Self {
+            user: present(user),
+            password: password.map(decode),
+            host: url.host_str().and_then(present),
+            port: url.port(),
+            database: present(url.path().trim_matches('/')),
+            parameters: url
+                .query_pairs()
+                .map(|(name, value)| parameter(&name, &value))
+                .collect::<Result<_>>()?,
+        })
+    }
+
+    fn parameter(&self, name: &str) -> Option<&str> {
+        self.parameters.iter().find(|(key, _)| key == name).map(|(_, value)| value.as_str())
+    }
+}
+
+fn parameter(name: &str, value: &str) -> Result<(String, String)> {
+    let name = name.replace('_', "-");
+    if URL_PARAMETERS.contains(&name.as_str()) {
+        return Ok((name, value.to_owned()));
+    }
+    Err(invalid(match text::nearest(&name, URL_PARAMETERS) {
+        Some(nearest) => format!("it has an unknown parameter (did you mean `{nearest}`?)"),
+        None => format!("its parameters can only be {}", URL_PARAMETERS.join(", ")),
+    }))
+}
+
+fn invalid(cause: impl fmt::Display) -> Error {
+    Error::Options(format!("cannot use the target: {cause}; a server is mysql://user@host:port/db"))
+}

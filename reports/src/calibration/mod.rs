@@ -1,0 +1,1 @@
+//! The results of `calibrate` and `report`.

@@ -1,0 +1,1 @@
+//! The results of `check`, `compare` and `diff`, a module for each format.

@@ -1,0 +1,1 @@
+//! One plan, drawn as a tree.

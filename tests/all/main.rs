@@ -1,0 +1,4 @@
+//! Drives the real binary, a file for each feature.
+
+mod frame;
+mod support;
