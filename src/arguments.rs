@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use costlab_probe::constants::{self, Override};
 use costlab_probe::{ConnectOptions, SslMode, Target, TargetSpec};
 use costlab_workloads::{Database, LoadOptions, Statistics, Workload};
 
@@ -75,6 +76,16 @@ pub struct CostsArgs {
     /// Let costlab change a server's global cost constants while it runs; it puts them back
     #[arg(long)]
     pub allow_set_global: bool,
+}
+
+impl CostsArgs {
+    /// Gives `target` the constants of `--costs`, until the result is finished or dropped.
+    pub fn apply(&self, target: &mut dyn Target) -> anyhow::Result<Option<Override>> {
+        let Some(path) = &self.costs else { return Ok(None) };
+        let changes = constants::apply_file(target, path, self.allow_set_global)?;
+        changes.notes().iter().for_each(terminal::warn);
+        Ok(Some(changes))
+    }
 }
 
 #[derive(clap::Args)]
