@@ -12,6 +12,7 @@ pub struct Error(Box<Details>);
 struct Details {
     code: Code,
     message: String,
+    position: Option<(u64, u64)>,
 }
 
 /// The kinds of error, numbered as MariaDB numbers them.
@@ -75,7 +76,7 @@ pub(crate) enum Code {
 
 impl Error {
     pub(crate) fn new(code: Code, message: impl Into<String>) -> Self {
-        Self(Box::new(Details { code, message: message.into() }))
+        Self(Box::new(Details { code, message: message.into(), position: None }))
     }
 
     /// Refuses a feature by its name.
@@ -83,8 +84,52 @@ impl Error {
         Self::new(Code::NotSupported, format!("The embedded engine does not support {feature}"))
     }
 
+    /// Says where in the statement's text the error is.
+    pub(crate) fn at(mut self, line: u64, column: u64) -> Self {
+        self.0.position = Some((line, column));
+        self
+    }
+
+    pub(crate) fn kind(&self) -> Code {
+        self.0.code
+    }
+
     /// MariaDB's number for this error.
     pub fn code(&self) -> u16 {
         self.0.code as u16
+    }
+
+    /// The five characters of MariaDB's SQLSTATE for this error.
+    pub fn sql_state(&self) -> &'static str {
+        match self.code() {
+            1037 => "HY001",
+            1045 => "28000",
+            1046 => "3D000",
+            1047 | 1153 => "08S01",
+            1048 | 1052 | 1062 | 1451 | 1452 | 4025 => "23000",
+            1050 => "42S01",
+            1051 | 1109 | 1146 | 4092 => "42S02",
+            1054 => "42S22",
+            1060 => "42S21",
+            1136 => "21S01",
+            1222 | 1241 | 1242 => "21000",
+            1264 | 1690 => "22003",
+            1265 => "01000",
+            1292 | 1366 => "22007",
+            1317 | 1927 | 1969 => "70100",
+            1365 => "22012",
+            1406 => "22001",
+            1568 => "25001",
+            1792 => "25006",
+            1044 | 1049 | 1055..=1059 | 1061 | 1063..=1075 | 1090 | 1091 | 1102 | 1103 => "42000",
+            1110 | 1113 | 1115 | 1118 | 1166 | 1170..=1172 | 1176 | 1231 | 1232 | 1235 => "42000",
+            1248 | 1253 | 1280 | 1286 | 1305 | 1425..=1427 | 1582 => "42000",
+            _ => "HY000",
+        }
+    }
+
+    /// The line and column of a syntax error in the statement's text, both from 1.
+    pub fn position(&self) -> Option<(u64, u64)> {
+        self.0.position
     }
 }

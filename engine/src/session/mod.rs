@@ -1,3 +1,4 @@
 //! Connections and the statements that they run.
 
 pub(crate) mod api;
+mod reply;
