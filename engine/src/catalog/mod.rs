@@ -1,73 +1,52 @@
 //! Databases, tables and their definitions.
 
-use crate::cost::EngineCosts;
-use crate::statistics::Statistics;
-use crate::storage::Handler;
-use crate::value::DataType;
+mod schema;
+mod snapshot;
+mod table;
 
-/// A table as one statement sees it. It does not change while the statement holds it.
+use std::sync::Arc;
+
+pub(crate) use schema::*;
+pub(crate) use snapshot::{Database, Object, Snapshot, View};
+pub(crate) use table::Table;
+
+use crate::error::Result;
+
+/// One connection's way to the engine's databases, and to its own temporary tables.
 #[derive(Debug)]
-pub(crate) struct Table {
-    pub schema: std::sync::Arc<TableSchema>,
-    pub handler: Box<dyn Handler>,
-}
+pub(crate) struct Catalog {}
 
-impl Table {
-    /// Collected on first use, and again after ANALYZE TABLE or once a tenth of the rows changed.
-    pub fn statistics(&self) -> &Statistics {
+impl Catalog {
+    /// A catalog that holds the empty database `test`.
+    pub fn new() -> Self {
         todo!()
     }
 
-    /// The constants of this table: its engine's when it was first used since FLUSH TABLES, which
-    /// `current` supplies, as adjusted by the handler.
-    pub fn costs(&self, _current: impl FnOnce() -> EngineCosts) -> EngineCosts {
+    /// Another connection's way to the same databases.
+    pub fn connect(&self) -> Self {
         todo!()
     }
-}
 
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct TableSchema {
-    pub database: String,
-    pub name: String,
-    pub engine: StorageEngine,
-    pub columns: Vec<Column>,
-    /// The primary key comes first.
-    pub indexes: Vec<Index>,
-    /// The index that holds the rows, in InnoDB.
-    pub clustered: Option<usize>,
-}
+    pub fn snapshot(&self) -> Snapshot {
+        todo!()
+    }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) enum StorageEngine {
-    InnoDb,
-    Aria,
-    Memory,
-    /// `seq_1_to_N`, with a primary key on `seq`.
-    Sequence,
-}
+    /// FLUSH TABLES: each table takes up its engine's cost constants again when next used.
+    pub fn flush_tables(&self) {}
 
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Column {
-    pub name: String,
-    pub data_type: DataType,
-    pub nullable: bool,
-}
+    /// `innodb_buffer_pool_size`. 0 keeps every page in memory.
+    pub fn buffer_pool_bytes(&self) -> u64 {
+        todo!()
+    }
 
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Index {
-    pub name: String,
-    pub unique: bool,
-    /// A hash index finds whole keys only, and has no order.
-    pub hashed: bool,
-    /// The declared parts, then those of the clustered key that they lack. Entries sort by all of
-    /// them, and lookups may use all of them.
-    pub parts: Vec<KeyPart>,
-    pub declared_parts: usize,
-}
+    pub fn set_buffer_pool_bytes(&self, _bytes: u64) -> Result<()> {
+        todo!()
+    }
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) struct KeyPart {
-    pub column: usize,
-    pub prefix_chars: Option<u32>,
-    pub descending: bool,
+    /// `max_data_memory`: the most memory that all tables together may take.
+    pub fn memory_limit_bytes(&self) -> u64 {
+        todo!()
+    }
+
+    pub fn set_memory_limit_bytes(&self, _bytes: u64) {}
 }

@@ -1,6 +1,10 @@
 //! Tables and indexes behind one handler interface.
 
+mod temporary;
+
 use std::ops::Bound;
+
+pub(crate) use temporary::{TemporaryHeap, TemporaryIndex};
 
 use crate::error::Result;
 use crate::query::Slot;
@@ -34,6 +38,15 @@ pub(crate) struct Extent {
     pub height: u32,
 }
 
+/// A cursor's running totals, for `r_engine_stats`.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct CursorStats {
+    pub pages_accessed: u64,
+    /// Pages that were not in the buffer pool.
+    pub pages_read_count: u64,
+    pub pages_read_time_ns: u64,
+}
+
 /// A column to decode, and where to put it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct ColumnRead {
@@ -64,6 +77,8 @@ pub(crate) trait TableCursor {
 
     /// The current row's identity. Rowids sort in storage order.
     fn rowid(&mut self) -> &[u8];
+
+    fn stats(&self) -> CursorStats;
 }
 
 pub(crate) trait IndexCursor {
@@ -75,4 +90,6 @@ pub(crate) trait IndexCursor {
 
     /// The identity of the current entry's row.
     fn rowid(&mut self) -> &[u8];
+
+    fn stats(&self) -> CursorStats;
 }

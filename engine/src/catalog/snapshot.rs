@@ -1,0 +1,102 @@
+//! Every database as it was at one moment.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Table;
+use crate::error::{Code, Error, Result};
+use crate::sql::parse::Options;
+
+/// What one connection sees of the catalog. It is cheap to take and to hold, and never changes.
+///
+/// The names of databases, tables and views are case-sensitive.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Snapshot {
+    pub(super) databases: Arc<BTreeMap<String, Arc<Database>>>,
+    /// By database and name.
+    pub(super) temporary: Arc<BTreeMap<(String, String), Arc<Table>>>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Database {
+    /// Its character set and collation, both filled in.
+    pub options: Options,
+    pub objects: BTreeMap<String, Object>,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum Object {
+    Table(Arc<Table>),
+    View(Arc<View>),
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct View {
+    pub database: String,
+    pub name: String,
+    /// Empty if the query names them.
+    pub columns: Vec<String>,
+    pub sql: String,
+    /// Where the query's unqualified names are: the database in use at CREATE VIEW.
+    pub default_database: String,
+}
+
+impl Snapshot {
+    /// In the order of their names.
+    pub fn databases(&self) -> impl Iterator<Item = (&str, &Database)> {
+        self.databases.iter().map(|(name, database)| (name.as_str(), &**database))
+    }
+
+    pub fn database(&self, name: &str) -> Result<&Database> {
+        let unknown = || Error::new(Code::UnknownDatabase, format!("Unknown database '{name}'"));
+        self.databases.get(name).map(|database| &**database).ok_or_else(unknown)
+    }
+
+    /// A temporary table, or else a table or a view. It leaves out `seq_1_to_N`.
+    pub fn find(&self, database: &str, name: &str) -> Option<Object> {
+        if !self.temporary.is_empty()
+            && let Some(table) = self.temporary.get(&(database.to_owned(), name.to_owned()))
+        {
+            return Some(Object::Table(table.clone()));
+        }
+        self.databases.get(database)?.objects.get(name).cloned()
+    }
+
+    /// What a name in a FROM clause stands for. The error suggests the nearest name.
+    pub fn lookup(&self, database: &str, name: &str) -> Result<Object> {
+        self.find(database, name).ok_or_else(|| self.no_such_table(database, name))
+    }
+
+    /// As [`Self::lookup`], where a view will not do.
+    pub fn table(&self, database: &str, name: &str) -> Result<Arc<Table>> {
+        match self.lookup(database, name)? {
+            Object::Table(table) => Ok(table),
+            Object::View(_) => Err(Error::new(
+                Code::Other,
+                format!("'{database}.{name}' is a view, and this statement needs a table"),
+            )),
+        }
+    }
+
+    /// Every table but the temporary ones.
+    pub fn tables(&self) -> impl Iterator<Item = &Arc<Table>> {
+        let objects = self.databases.values().flat_map(|database| database.objects.values());
+        objects.filter_map(|object| match object {
+            Object::Table(table) => Some(table),
+            Object::View(_) => None,
+        })
+    }
+
+    fn no_such_table(&self, database: &str, name: &str) -> Error {
+        let wanted = name.to_lowercase();
+        let names = self.databases.get(database).into_iter().flat_map(|d| d.objects.keys());
+        let nearest = names
+            .map(|known| (strsim::damerau_levenshtein(&known.to_lowercase(), &wanted), known))
+            .filter(|(distance, _)| *distance <= wanted.len() / 4)
+            .min();
+        let hint = nearest.map(|(_, known)| format!(". Did you mean '{known}'?"));
+        let message =
+            format!("Table '{database}.{name}' doesn't exist{}", hint.unwrap_or_default());
+        Error::new(Code::NoSuchTable, message)
+    }
+}
