@@ -81,15 +81,16 @@ impl Plan {
     }
 
     /// The tree with only what counts as shape: no estimates, measurements, conditions, select
-    /// numbers, generated names or [`Operator::Step`]s.
+    /// numbers, generated names or [`Operator::Step`]s. Within a block, the temporary tables and
+    /// then the sorts follow all tables.
     pub fn shape(&self) -> Node {
         shape::of(&self.root)
     }
 
-    /// Whether two plans have one shape. What only one of them states, such as key parts, is
-    /// not held against it.
+    /// Whether two plans have one shape. What only one dialect states, such as key parts or
+    /// constant tables, is not held against the other, so this forgives more than `==` on shapes.
     pub fn same_shape(&self, other: &Self) -> bool {
-        shape::agree(&self.shape(), &other.shape())
+        shape::Comparison::between(self, other).agree(&self.root, &other.root)
     }
 }
 

@@ -1,41 +1,165 @@
-//! What is left of a plan without its figures and spellings.
+//! What is left of a plan without its figures and spellings, and when two such shapes are one.
 
-use super::{Block, Node, Operator, Role, Table};
+use super::{Access, Block, Dialect, JoinMethod, Node, Operator, Plan, Role, Table};
 
 pub(super) fn of(node: &Node) -> Node {
     let mut shape = Node::new(match &node.operator {
         Operator::Block(block) => Operator::Block(Block::new(block.role)),
-        Operator::Table(table) => Operator::Table(table_shape(table)),
+        Operator::Table(table) => Operator::Table(table_shape(table, !node.children.is_empty())),
         other => other.clone(),
     });
-    let is_shape = |child: &&Node| !matches!(child.operator, Operator::Step { .. });
-    shape.children = node.children.iter().filter(is_shape).map(of).collect();
+    shape.children = parts(node).into_iter().map(of).collect();
     shape
 }
 
-fn table_shape(table: &Table) -> Table {
+/// The children that are shape: tables, then temporary tables, then sorts, then subqueries.
+///
+/// Dialects disagree on where a sort stands. Without a temporary table, it is after the first table.
+fn parts(node: &Node) -> Vec<&Node> {
+    let is_shape = |child: &&Node| match &child.operator {
+        Operator::Step { .. } => false,
+        Operator::Table(table) => !table.has_note(Table::INSERT_NOTE),
+        _ => true,
+    };
+    let mut parts: Vec<_> = node.children.iter().filter(is_shape).collect();
+    parts.sort_by_key(|part| match part.operator {
+        Operator::Temporary => 1,
+        Operator::Sort => 2,
+        Operator::Block(_) => 3,
+        _ => 0,
+    });
+    parts
+}
+
+fn table_shape(table: &Table, is_filled_by_query: bool) -> Table {
     let mut shape =
         Table { base_name: None, possible_indexes: Vec::new(), notes: Vec::new(), ..table.clone() };
+    shape.access = match &table.access {
+        Access::System => Access::Const,
+        Access::UniqueSubquery => Access::EqRef,
+        Access::IndexSubquery => Access::Ref,
+        other => other.clone(),
+    };
     if table.has_generated_name() {
         shape.name.retain(|c| !c.is_ascii_digit());
+    }
+    let is_temporary =
+        is_filled_by_query || table.has_generated_name() || table.has_note(Table::SHARED_NOTE);
+    if is_temporary && table.index.is_some() {
+        shape.index = Some("<auto_key>".to_owned());
+        shape.covering = false;
+    }
+    if table.name.starts_with("<subquery") {
+        shape.key_parts.clear();
     }
     shape
 }
 
-pub(super) fn agree(a: &Node, b: &Node) -> bool {
-    let operators_agree = match (&a.operator, &b.operator) {
-        (Operator::Block(a), Operator::Block(b)) => {
-            a.role == b.role || a.role == Role::Subquery || b.role == Role::Subquery
+/// How much two plans may differ for the sake of their dialects.
+#[derive(Clone, Copy)]
+pub(super) struct Comparison {
+    across_dialects: bool,
+    /// Whether just one is an iterator tree, which leaves out all that ran while planning.
+    hides_constants: bool,
+}
+
+impl Comparison {
+    pub fn between(a: &Plan, b: &Plan) -> Self {
+        let is_iterators =
+            |plan: &Plan| matches!(plan.dialect, Dialect::MysqlTree | Dialect::MysqlJsonV2);
+        Self {
+            across_dialects: a.dialect != b.dialect,
+            hides_constants: is_iterators(a) != is_iterators(b),
         }
-        (Operator::Table(a), Operator::Table(b)) if a.key_parts.is_empty() => {
-            *a == Table { key_parts: Vec::new(), ..b.clone() }
+    }
+
+    pub fn agree(self, a: &Node, b: &Node) -> bool {
+        let operators_agree = match (&a.operator, &b.operator) {
+            (Operator::Block(a), Operator::Block(b)) => self.roles_agree(a.role, b.role),
+            (Operator::Table(first), Operator::Table(second)) => {
+                // Dialects print a shared table's query at different uses, or at each.
+                let is_shared =
+                    first.has_note(Table::SHARED_NOTE) || second.has_note(Table::SHARED_NOTE);
+                if self.across_dialects && is_shared {
+                    return self.tables_agree(first, second, true);
+                }
+                self.tables_agree(first, second, !a.children.is_empty())
+            }
+            (Operator::Union { .. }, Operator::Union { .. }) if self.across_dialects => true,
+            (a, b) => a == b,
+        };
+        operators_agree && self.children_agree(&self.compared_parts(a), &self.compared_parts(b))
+    }
+
+    fn compared_parts(self, node: &Node) -> Vec<&Node> {
+        let mut parts = parts(node);
+        if self.across_dialects {
+            // Dialects agree on whether there are sorts and temporary tables, not on how many.
+            parts.dedup_by(|a, b| {
+                matches!(a.operator, Operator::Sort | Operator::Temporary)
+                    && a.operator == b.operator
+            });
         }
-        (Operator::Table(a), Operator::Table(b)) if b.key_parts.is_empty() => {
-            *b == Table { key_parts: Vec::new(), ..a.clone() }
+        parts
+    }
+
+    fn children_agree(self, mut a: &[&Node], mut b: &[&Node]) -> bool {
+        let may_be_hidden = |node: &Node| match &node.operator {
+            Operator::Table(table) => matches!(table.access, Access::Const | Access::System),
+            Operator::Block(block) => matches!(block.role, Role::Independent | Role::Subquery),
+            _ => false,
+        };
+        loop {
+            (a, b) = match (a, b) {
+                ([], []) => return true,
+                ([x, a @ ..], [y, b @ ..]) if self.agree(x, y) => (a, b),
+                ([x, a @ ..], b) if self.hides_constants && may_be_hidden(x) => (a, b),
+                (a, [y, b @ ..]) if self.hides_constants && may_be_hidden(y) => (a, b),
+                _ => return false,
+            };
         }
-        (a, b) => a == b,
-    };
-    operators_agree
-        && a.children.len() == b.children.len()
-        && a.children.iter().zip(&b.children).all(|(a, b)| agree(a, b))
+    }
+
+    fn roles_agree(self, a: Role, b: Role) -> bool {
+        let is_derived = |role| matches!(role, Role::Derived | Role::LateralDerived);
+        a == b
+            || a == Role::Subquery
+            || b == Role::Subquery
+            || (self.hides_constants && is_derived(a) && is_derived(b))
+    }
+
+    fn tables_agree(self, first: &Table, second: &Table, is_filled_by_query: bool) -> bool {
+        let a = table_shape(first, is_filled_by_query);
+        let mut b = table_shape(second, is_filled_by_query);
+        // Each rule copies into `b` a detail that one side does not state.
+        if a.key_parts.is_empty() || b.key_parts.is_empty() {
+            b.key_parts = a.key_parts.clone();
+        }
+        if !self.across_dialects {
+            return a == b;
+        }
+        let either = |test: fn(&Table) -> bool| test(first) || test(second);
+        if a.has_generated_name() != b.has_generated_name()
+            && (is_filled_by_query || a.access == Access::All)
+        {
+            b.name = a.name.clone();
+        }
+        let is_lookup =
+            |access: &Access| matches!(access, Access::EqRef | Access::Ref | Access::RefOrNull);
+        let is_vague = either(|table| {
+            table.join == JoinMethod::BatchedKeyAccess
+                || matches!(table.access, Access::UniqueSubquery | Access::IndexSubquery)
+        });
+        if is_vague && is_lookup(&a.access) && is_lookup(&b.access) {
+            b.access = a.access.clone();
+        }
+        let counts_rows = either(|table| table.access == Access::Index && table.index.is_none());
+        if counts_rows || (a.range_checked && b.range_checked) {
+            (b.access, b.index, b.covering) = (a.access.clone(), a.index.clone(), a.covering);
+        }
+        if a.access == Access::IndexMerge {
+            b.covering = a.covering;
+        }
+        a == b
+    }
 }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::is_default;
+use super::{Role, is_default};
 
 /// One table access.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -18,7 +18,7 @@ pub struct Table {
     pub base_name: Option<String>,
     /// The access type.
     pub access: Access,
-    /// The index. An index merge lists its indexes, sorted, with commas between them.
+    /// The index. An index merge reads `union(by_a,by_b)`: see [`Self::indexes`].
     #[serde(skip_serializing_if = "is_default")]
     pub index: Option<String>,
     /// The index columns that narrow the search. Empty also if the dialect does not say.
@@ -27,6 +27,12 @@ pub struct Table {
     /// Whether a secondary index holds every column needed. Never set for `PRIMARY`.
     #[serde(skip_serializing_if = "is_default")]
     pub covering: bool,
+    /// Whether it jumps between the groups of an index: a loose index scan or a skip scan.
+    #[serde(skip_serializing_if = "is_default")]
+    pub skip_scan: bool,
+    /// Whether a range is chosen anew for each row before it.
+    #[serde(skip_serializing_if = "is_default")]
+    pub range_checked: bool,
     /// How it is joined to the tables before it. The first table of a block has the default.
     #[serde(skip_serializing_if = "is_default")]
     pub join: JoinMethod,
@@ -45,6 +51,11 @@ pub struct Table {
 }
 
 impl Table {
+    /// Marks the table that an `INSERT` writes, which is not read.
+    pub(crate) const INSERT_NOTE: &str = "insert";
+    /// Marks a use of a common table expression whose query stands under another use.
+    pub(crate) const SHARED_NOTE: &str = "shared";
+
     /// An access to `name`, without an index.
     pub fn new(name: impl Into<String>, access: Access) -> Self {
         Self { name: name.into(), access, ..Self::default() }
@@ -54,6 +65,35 @@ impl Table {
     pub fn has_generated_name(&self) -> bool {
         self.name.starts_with('<') && self.name.ends_with('>')
     }
+
+    /// The index that it reads, or each index of a merge.
+    pub fn indexes(&self) -> Vec<&str> {
+        let Some(index) = &self.index else { return Vec::new() };
+        if self.access != Access::IndexMerge {
+            return vec![index];
+        }
+        let names = index.split(',').filter_map(|part| part.rsplit('(').next());
+        names.map(|name| name.trim_end_matches(')')).collect()
+    }
+
+    pub(crate) fn has_note(&self, note: &str) -> bool {
+        self.notes.iter().any(|own| own == note)
+    }
+
+    /// A clustered key covers every query, and servers differ in whether they say so.
+    pub(crate) fn set_covering(&mut self, reads_index_only: bool) {
+        self.covering =
+            reads_index_only && self.index.as_ref().is_some_and(|index| index != "PRIMARY");
+    }
+
+    /// The role of the query that fills this table.
+    pub(crate) fn filling_role(&self, is_lateral: bool) -> Role {
+        match is_lateral {
+            _ if self.name.starts_with("<subquery") => Role::Materialized,
+            true => Role::LateralDerived,
+            false => Role::Derived,
+        }
+    }
 }
 
 /// An access type. It prints and serializes as in EXPLAIN's `type` column.
@@ -61,14 +101,20 @@ impl Table {
 #[serde(from = "String", into = "String")]
 #[non_exhaustive]
 pub enum Access {
-    /// At most one row, read while planning. Includes `system`.
+    /// A table of one row. Its shape is `Const`.
+    System,
+    /// At most one row, read while planning.
     Const,
-    /// One row through a unique index. Includes `unique_subquery`.
+    /// One row through a unique index.
     EqRef,
-    /// The rows with one key value. Includes `index_subquery`.
+    /// The rows with one key value.
     Ref,
     /// The rows with one key value, and those with NULL.
     RefOrNull,
+    /// An `IN` subquery that is one lookup in a unique index. Its shape is `EqRef`.
+    UniqueSubquery,
+    /// An `IN` subquery that is one lookup in an index. Its shape is `Ref`.
+    IndexSubquery,
     /// A full-text search.
     Fulltext,
     /// Ranges of an index.
@@ -88,7 +134,10 @@ impl Access {
     /// The name in EXPLAIN's `type` column.
     pub fn name(&self) -> &str {
         match self {
+            Self::System => "system",
             Self::Const => "const",
+            Self::UniqueSubquery => "unique_subquery",
+            Self::IndexSubquery => "index_subquery",
             Self::EqRef => "eq_ref",
             Self::Ref => "ref",
             Self::RefOrNull => "ref_or_null",
@@ -105,9 +154,12 @@ impl Access {
 impl From<&str> for Access {
     fn from(name: &str) -> Self {
         match name {
-            "const" | "system" => Self::Const,
-            "eq_ref" | "unique_subquery" => Self::EqRef,
-            "ref" | "index_subquery" => Self::Ref,
+            "system" => Self::System,
+            "const" => Self::Const,
+            "unique_subquery" => Self::UniqueSubquery,
+            "index_subquery" => Self::IndexSubquery,
+            "eq_ref" => Self::EqRef,
+            "ref" => Self::Ref,
             "ref_or_null" => Self::RefOrNull,
             "fulltext" => Self::Fulltext,
             "range" => Self::Range,

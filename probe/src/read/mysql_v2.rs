@@ -1,0 +1,38 @@
+//! MySQL's `EXPLAIN [ANALYZE] FORMAT=JSON`, version 2: the iterator tree as JSON.
+
+use super::iterators::{Actual, Operation};
+use super::json::Json;
+
+/// The root iterator, or `None` if the document is of another dialect.
+pub(super) fn parse(document: &Json) -> Option<Operation> {
+    // Before 9.2 the root is the document itself.
+    let root = document.get("query_plan").unwrap_or(document);
+    root.text("operation").map(|_| operation(root))
+}
+
+fn operation(json: &Json) -> Operation {
+    let inputs = json.members().iter().filter(|(key, _)| key.starts_with("inputs"));
+    let table_name = json.text("table_name");
+    let operation = Operation {
+        text: json.text("operation").unwrap_or("?").to_owned(),
+        cost: json.number("estimated_total_cost"),
+        rows: json.number("estimated_rows"),
+        actual: json.number("actual_loops").map(|loops| Actual {
+            loops,
+            rows: json.number("actual_rows"),
+            loop_ms: json.number("actual_last_row_ms").or(json.number("actual_all_rows_ms")),
+        }),
+        alias: json.text("alias").or(table_name).map(str::to_owned),
+        base_name: table_name.map(str::to_owned),
+        index: json.text("index_name").map(str::to_owned),
+        key_parts: json.texts("key_columns"),
+        inputs: inputs.flat_map(|(_, inputs)| inputs.items()).map(operation).collect(),
+    };
+    // The tree prints a heading, such as `Hash` or `Select #2`, as a node of its own.
+    match json.text("heading") {
+        Some(heading) => {
+            Operation { text: heading.to_owned(), inputs: vec![operation], ..Operation::default() }
+        }
+        None => operation,
+    }
+}
