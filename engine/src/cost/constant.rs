@@ -57,7 +57,7 @@ constants! {
     DiskRead = "optimizer_disk_read_cost", Engine, Io, 4.0;
     /// Getting hold of one page: each level of a descent, and each leaf of a scan.
     IndexBlockCopy = "optimizer_index_block_copy_cost", Engine, Cpu, 0.02;
-    /// Comparing two keys, in a sort or a search of a tree.
+    /// Comparing two keys, in a search of a tree.
     KeyCompare = "optimizer_key_compare_cost", Engine, Cpu, 0.006;
     /// Handing over one index entry, apart from its columns.
     KeyCopy = "optimizer_key_copy_cost", Engine, Cpu, 0.005;
@@ -71,19 +71,25 @@ constants! {
     RowLookup = "optimizer_row_lookup_cost", Engine, Cpu, 0.04;
     /// Stepping to a table's next row.
     RowNextFind = "optimizer_row_next_find_cost", Engine, Cpu, 0.008;
-    /// Comparing two rowids, in an index merge, a multi-range read or a rowid filter.
+    /// Comparing two rowids, in an index merge or a multi-range read.
     RowidCompare = "optimizer_rowid_compare_cost", Engine, Cpu, 0.006;
-    /// Storing one rowid for the same.
+    /// Storing one rowid for those, or for a rowid filter.
     RowidCopy = "optimizer_rowid_copy_cost", Engine, Cpu, 0.01;
     /// Decoding or copying one column.
     ColumnCopy = "optimizer_column_copy_cost", Engine, Cpu, 0.004;
-    /// Moving over one kilobyte of rows: their width.
-    KilobyteCopy = "optimizer_kilobyte_copy_cost", Engine, Cpu, 0.05;
+    /// What more it takes if the column is a string.
+    StringCopy = "optimizer_string_copy_cost", Engine, Cpu, 0.006;
+    /// Copying one kilobyte of columns.
+    KilobyteCopy = "optimizer_kilobyte_copy_cost", Engine, Cpu, 0.03;
+    /// Passing over one kilobyte of rows or entries in a scan: their width.
+    KilobyteScan = "optimizer_kilobyte_scan_cost", Engine, Cpu, 0.05;
     /// Waiting for memory when a lookup lands far from the last one: locality.
     CacheMiss = "optimizer_cache_miss_cost", Engine, Cpu, 0.04;
     /// Testing one comparison on one row.
     Where = "optimizer_where_cost", Connection, Cpu, 0.005;
-    /// Opening a table or a temporary table for a statement.
+    /// Opening one table for a statement.
+    TableOpen = "optimizer_table_open_cost", Connection, Cpu, 0.5;
+    /// Setting up a full scan, a sort or a temporary table.
     ScanSetup = "optimizer_scan_setup_cost", Connection, Cpu, 1.0;
     /// One arithmetic operation or cheap function.
     Function = "optimizer_function_cost", Connection, Cpu, 0.01;
@@ -91,12 +97,16 @@ constants! {
     String = "optimizer_string_cost", Connection, Cpu, 0.02;
     /// Adding one row to one aggregate.
     Aggregate = "optimizer_aggregate_cost", Connection, Cpu, 0.006;
+    /// Encoding one part of a key for hashing, grouping or sorting.
+    KeyPart = "optimizer_key_part_cost", Connection, Cpu, 0.006;
     /// Adding one new key to a hash table.
     HashBuild = "optimizer_hash_build_cost", Connection, Cpu, 0.04;
     /// Hashing one key and looking for it.
     HashProbe = "optimizer_hash_probe_cost", Connection, Cpu, 0.02;
-    /// Building one row's sort key, and handing the row out again.
-    SortRow = "optimizer_sort_row_cost", Connection, Cpu, 0.03;
+    /// Putting one row into a sort, and handing it out again.
+    SortRow = "optimizer_sort_row_cost", Connection, Cpu, 0.02;
+    /// Comparing two rows in a sort.
+    SortCompare = "optimizer_sort_compare_cost", Connection, Cpu, 0.004;
     /// Passing one pair of rows through a join.
     JoinRow = "optimizer_join_row_cost", Connection, Cpu, 0.004;
     /// Taking one kilobyte of memory for a buffer.

@@ -2,7 +2,7 @@
 
 use super::{QueryPlan, TableAccess};
 use crate::catalog::StorageEngine;
-use crate::cost::{Cost, Counts};
+use crate::cost::{Cost, Counts, Formula};
 use crate::query::{Aggregate, Expr, Limit, Output, SetOperator, Slot, SortKey, SourceId};
 use crate::value::Comparison;
 
@@ -10,6 +10,7 @@ use crate::value::Comparison;
 pub(crate) struct Node {
     pub operator: Operator,
     pub estimate: Estimate,
+    pub formula: Formula,
     /// A plan for each subquery in this node's own expressions.
     pub subqueries: Vec<SubqueryPlan>,
 }
@@ -252,8 +253,8 @@ impl Node {
 
     /// Prices this node's work again at measured counts. Unlike the estimate, it leaves out nested
     /// query blocks, whose nodes have counts of their own.
-    pub fn cost_at(&self, _counts: &Counts) -> Cost {
-        todo!()
+    pub fn cost_at(&self, counts: &Counts) -> Cost {
+        self.formula.at(counts).once().startup
     }
 
     /// The cost of this node and of all that feed it.

@@ -1,0 +1,146 @@
+//! What each way of reading a table costs, from its handler's formulas.
+
+use std::sync::Arc;
+
+use super::units::comparisons;
+use super::{Constant, Counts, Evaluation, IndexVisit, Meter, TableCosts, Width};
+
+/// One access to one table.
+#[derive(Debug, Clone)]
+pub(crate) struct AccessWork {
+    pub table: Arc<TableCosts>,
+    /// The columns that the query uses.
+    pub columns: Width,
+    pub shape: AccessShape,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) enum AccessShape {
+    TableScan,
+    Index(IndexWork),
+    Merge { scans: Vec<RangeWork>, sorts: bool },
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct IndexWork {
+    pub index: usize,
+    /// Ranges in each loop.
+    pub seeks: f64,
+    /// The share of them that start far from the one before.
+    pub scatter: f64,
+    /// Whether it is a scan of the whole index, which is set up as a table scan is.
+    pub whole: bool,
+    /// `None` if the entries hold every column needed.
+    pub fetch: Option<FetchWork>,
+}
+
+/// The step from a secondary index's entries to their rows.
+#[derive(Debug, Clone)]
+pub(crate) struct FetchWork {
+    /// The share of rows that are far from the one before.
+    pub scatter: f64,
+    pub condition: Evaluation,
+    /// The columns that the index condition reads.
+    pub condition_columns: Width,
+    /// The scan that fills a rowid filter.
+    pub filter: Option<RangeWork>,
+    /// How many rowids a multi-range read sorts at a time.
+    pub sorted_batch: Option<f64>,
+}
+
+/// A scan of some ranges for their rowids alone.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct RangeWork {
+    pub index: usize,
+    pub ranges: f64,
+    pub entries: f64,
+}
+
+impl AccessWork {
+    pub(super) fn count(&self, counts: &Counts, meter: &mut Meter) {
+        let opened = counts.loops.min(1.0);
+        meter.once(|meter| meter.count(Constant::TableOpen, opened));
+        match &self.shape {
+            AccessShape::TableScan => {
+                meter.once(|meter| meter.count(Constant::ScanSetup, opened));
+                self.table.table_scan_cost(counts.examined, self.columns, meter);
+            }
+            AccessShape::Index(index) => {
+                if index.whole {
+                    meter.once(|meter| meter.count(Constant::ScanSetup, opened));
+                }
+                self.read_index(index, counts, meter);
+                if let Some(fetch) = &index.fetch {
+                    self.fetch_rows(fetch, counts, meter);
+                }
+            }
+            AccessShape::Merge { scans, sorts } => {
+                self.merge_rowids(scans, *sorts, counts, meter);
+                let scatter = self.table.sorted_scatter(counts.output / counts.loops.max(1.0));
+                self.table.read_cost(counts.output, scatter, self.columns, meter);
+            }
+        }
+    }
+
+    /// The part of an index read that comes before any row is fetched.
+    pub fn read_index(&self, index: &IndexWork, counts: &Counts, meter: &mut Meter) {
+        let visit = IndexVisit {
+            index: index.index,
+            seeks: index.seeks * counts.loops,
+            scatter: index.scatter,
+            entries: counts.examined,
+        };
+        let columns = index.fetch.as_ref().map_or(self.columns, |fetch| fetch.condition_columns);
+        self.table.index_scan_cost(visit, columns, meter);
+    }
+
+    /// Reading `share` of the rowids of some ranges, in each of so many loops.
+    pub fn read_rowids(&self, scan: RangeWork, loops: f64, share: f64, meter: &mut Meter) {
+        let entries = scan.entries * loops * share;
+        let seeks = scan.ranges * loops;
+        let visit = IndexVisit { index: scan.index, seeks, scatter: 1.0, entries };
+        self.table.index_scan_cost(visit, Width::default(), meter);
+        self.table.count(Constant::RowidCopy, entries, meter);
+    }
+
+    /// The part of an index merge that comes before any row is fetched. Sorted streams are merged
+    /// with a comparison for each stream; others are sorted whole.
+    pub fn merge_rowids(
+        &self,
+        scans: &[RangeWork],
+        sorts: bool,
+        counts: &Counts,
+        meter: &mut Meter,
+    ) {
+        let expected: f64 = scans.iter().map(|scan| scan.entries).sum();
+        let per_loop = counts.examined / counts.loops.max(f64::MIN_POSITIVE);
+        for &scan in scans {
+            self.read_rowids(scan, counts.loops, per_loop / expected.max(1.0), meter);
+        }
+        let each = if sorts { comparisons(per_loop) } else { scans.len() as f64 };
+        self.table.count(Constant::RowidCompare, counts.examined * each, meter);
+    }
+
+    fn fetch_rows(&self, fetch: &FetchWork, counts: &Counts, meter: &mut Meter) {
+        fetch.condition.count(counts.examined, meter);
+        if let Some(filter) = fetch.filter {
+            meter.once(|meter| self.fill_filter(filter, counts, meter));
+            meter.count(Constant::HashProbe, counts.examined);
+        }
+        let mut scatter = fetch.scatter;
+        if let Some(batch) = fetch.sorted_batch {
+            let batch = batch.min(counts.output / counts.loops.max(1.0));
+            self.table.count(Constant::RowidCopy, counts.output, meter);
+            self.table.count(Constant::RowidCompare, counts.output * comparisons(batch), meter);
+            scatter = scatter.min(self.table.sorted_scatter(batch));
+        }
+        self.table.read_cost(counts.output, scatter, self.columns, meter);
+    }
+
+    fn fill_filter(&self, filter: RangeWork, counts: &Counts, meter: &mut Meter) {
+        const ROWID_KILOBYTES: f64 = 16.0 / 1024.0;
+        self.read_rowids(RangeWork { entries: counts.input, ..filter }, counts.fills, 1.0, meter);
+        meter.count(Constant::HashBuild, counts.input);
+        meter.count(Constant::Buffer, counts.input * ROWID_KILOBYTES);
+    }
+}
