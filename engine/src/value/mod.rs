@@ -1,139 +1,154 @@
 //! Values, their types, and how they compare.
 //!
-//! A value always has the representation of its static [`DataType`], and a decimal has its scale.
+//! A value always has the [`Representation`] of its static [`DataType`], and a decimal has its
+//! type's scale.
 
-use std::cmp::Ordering;
+mod bytes;
+mod collation;
+mod compare;
+mod convert;
+mod data_type;
+mod decimal;
+mod declared;
+mod fit;
+mod key;
+mod store;
+mod temporal;
+mod temporal_text;
+mod text;
+mod weights;
+mod wide;
+
+pub(crate) use bytes::Bytes;
+pub(crate) use collation::{Charset, Collation};
+pub(crate) use compare::Comparison;
+pub(crate) use convert::NumberText;
+pub(crate) use data_type::{DataType, Representation, StrKind};
+pub(crate) use decimal::{Decimal, Rounding};
+pub(crate) use fit::Fit;
+pub(crate) use store::Rejected;
+pub(crate) use temporal::{Clock, Date, DateTime, MICROS_PER_DAY, MICROS_PER_SECOND, Time};
+pub(crate) use temporal_text::{Parsed, full_year};
 
 /// One SQL value.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Default, PartialEq)]
 pub(crate) enum Value {
     #[default]
     Null,
-    /// Every integer type but BIGINT UNSIGNED, and truth values.
+    /// Every integer type but BIGINT UNSIGNED and BIT, and truth values.
     Int(i64),
     UInt(u64),
+    /// Never NaN or infinite.
     Double(f64),
     Decimal(Decimal),
     Date(Date),
     DateTime(DateTime),
     Time(Time),
-    /// UTF-8 text, or bytes under the binary character set.
+    /// UTF-8 text whatever the character set, or bytes under the binary one.
     Str(Bytes),
 }
 
-/// An exact number: `units` / 10^`scale`.
-#[derive(Debug, Clone, Copy, PartialEq)]
-#[repr(C, packed(8))]
-pub(crate) struct Decimal {
-    pub units: i128,
-    pub scale: u8,
-}
-
-/// A date, packed so that integers sort as dates do.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Date(pub i32);
-
-/// A date and time to the microsecond, packed so that integers sort as moments do.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct DateTime(pub i64);
-
-/// A span of microseconds.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct Time(pub i64);
-
-/// A string's bytes.
-pub(crate) type Bytes = Vec<u8>;
-
-/// The type of a column or an expression.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum DataType {
-    Null,
-    Int { bytes: u8, unsigned: bool },
-    Double,
-    Decimal { precision: u8, scale: u8 },
-    Date,
-    DateTime { digits: u8 },
-    Time { digits: u8 },
-    Str { max_chars: u32, collation: Collation },
-}
-
-/// How strings compare.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Collation {
-    Binary,
-}
-
-/// The domain in which two values are compared.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Comparison {
-    Int,
-    Decimal,
-    Double,
-    Date,
-    DateTime,
-    Time,
-    Str(Collation),
-}
-
-/// Where a value lies among the values that a column can hold.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Fit {
-    /// It equals this one, which is in the column's representation.
-    Exact(Value),
-    /// It lies strictly between this one and the next.
-    JustAbove(Value),
-    BelowAll,
-    AboveAll,
-}
-
-impl DataType {
-    pub const BOOLEAN: Self = Self::Int { bytes: 1, unsigned: false };
-
-    /// How two values of this type compare.
-    pub fn comparison(&self) -> Comparison {
-        todo!()
-    }
-
-    /// Whether `comparison` orders and tells apart this type's values just as an index does.
-    pub fn is_ordered_by(&self, _comparison: Comparison) -> bool {
-        todo!()
-    }
-
-    /// Places a value that is not NULL among this type's, given that the type `is_ordered_by` it.
-    pub fn fit(&self, _value: &Value, _comparison: Comparison) -> Fit {
-        todo!()
-    }
-
-    /// The bytes that a value takes in one of MySQL's records.
-    pub fn max_bytes(&self) -> u32 {
-        todo!()
-    }
-
-    /// Appends bytes that sort as the value does, NULL first. No key is a prefix of another.
-    pub fn write_key(&self, _value: &Value, _descending: bool, _key: &mut Vec<u8>) {
-        todo!()
-    }
-}
-
-impl Comparison {
-    /// Orders two values, which may be of different types. `None` if either is NULL.
-    pub fn compare(self, _left: &Value, _right: &Value) -> Option<Ordering> {
-        todo!()
-    }
-
-    /// Appends bytes that are equal exactly when the values compare equal, or both are NULL.
-    pub fn write_hash_key(self, _value: &Value, _key: &mut Vec<u8>) {
-        todo!()
-    }
-}
+const _: () = assert!(size_of::<Value>() == 32);
 
 impl Value {
+    pub fn text(text: impl AsRef<[u8]>) -> Self {
+        Self::Str(text.as_ref().into())
+    }
+
+    #[inline]
     pub fn is_null(&self) -> bool {
         matches!(self, Self::Null)
     }
 
     /// The value as a condition: `None` is unknown.
+    #[inline]
     pub fn truth(&self) -> Option<bool> {
-        todo!()
+        match self {
+            Self::Int(number) => Some(*number != 0),
+            Self::Null => None,
+            other => Some(other.to_f64() != 0.0),
+        }
+    }
+
+    /// A string's bytes, and none for any other value.
+    #[inline]
+    pub fn bytes(&self) -> &[u8] {
+        match self {
+            Self::Str(bytes) => bytes,
+            _ => &[],
+        }
+    }
+
+    /// Becomes this string, in the room that it already has if that is enough.
+    #[inline]
+    pub fn set_str(&mut self, text: &[u8]) {
+        match self {
+            Self::Str(bytes) => bytes.set(text),
+            _ => *self = Self::Str(text.into()),
+        }
+    }
+}
+
+impl Clone for Value {
+    #[inline]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Null => Self::Null,
+            Self::Int(number) => Self::Int(*number),
+            Self::UInt(number) => Self::UInt(*number),
+            Self::Double(number) => Self::Double(*number),
+            Self::Decimal(number) => Self::Decimal(*number),
+            Self::Date(date) => Self::Date(*date),
+            Self::DateTime(moment) => Self::DateTime(*moment),
+            Self::Time(time) => Self::Time(*time),
+            Self::Str(bytes) => Self::Str(bytes.clone()),
+        }
+    }
+
+    #[inline]
+    fn clone_from(&mut self, source: &Self) {
+        match (self, source) {
+            (Self::Str(target), Self::Str(source)) => target.clone_from(source),
+            (target, source) => *target = source.clone(),
+        }
+    }
+}
+
+impl From<bool> for Value {
+    #[inline]
+    fn from(truth: bool) -> Self {
+        Self::Int(truth.into())
+    }
+}
+
+macro_rules! variant_from {
+    ($($source:ty => $variant:ident,)*) => {$(
+        impl From<$source> for Value {
+            #[inline]
+            fn from(source: $source) -> Self {
+                Self::$variant(source.into())
+            }
+        }
+    )*};
+}
+
+variant_from! {
+    i64 => Int,
+    u64 => UInt,
+    f64 => Double,
+    Decimal => Decimal,
+    Date => Date,
+    DateTime => DateTime,
+    Time => Time,
+    &str => Str,
+    &[u8] => Str,
+    String => Str,
+    Vec<u8> => Str,
+}
+
+impl<T: Into<Value>> From<Option<T>> for Value {
+    #[inline]
+    fn from(value: Option<T>) -> Self {
+        value.map_or(Self::Null, Into::into)
     }
 }

@@ -1,0 +1,306 @@
+//! The order of strings under each collation.
+//!
+//! A collation turns a string into *weights*: bytes that sort as the string does. In all of them a
+//! space weighs `b' '`, so that padding is the same for all, and an ASCII character weighs at most
+//! one byte, found in a table, so that most strings are compared without building anything.
+
+use std::cmp::Ordering;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::{decompose_canonical, is_combining_mark};
+
+use super::collation::{Charset, Collation, Rules, latin1_byte};
+
+/// In a table of weights: this byte needs the slow path.
+const SLOW: u8 = 0;
+
+/// Printable ASCII in the order of the Unicode collation algorithm.
+const UNICODE_ORDER: &[u8] = b" _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz";
+
+/// Other characters that sort straight after an ASCII one.
+const FOLLOWERS: &[(char, &str)] = &[
+    ('-', "‐‒–—―"),
+    ('!', "¡"),
+    ('?', "¿"),
+    ('.', "·"),
+    ('\'', "‘’‚‛‹›"),
+    ('"', "“”„‟«»"),
+    ('}', "§¶"),
+    ('%', "‰†‡•"),
+    ('`', "´˜"),
+    ('^', "¯¨¸ˆ°©®"),
+    ('+', "±÷×"),
+    ('>', "¬"),
+    ('|', "¦"),
+    ('f', "ƒ"),
+    ('i', "ı"),
+    ('n', "ŋ"),
+    ('q', "ĸ"),
+    ('t', "ŧ"),
+    ('z', "þ"),
+    ('$', "£¥€"),
+];
+
+/// Letters that sort as others do, though Unicode does not decompose them.
+const SPELLINGS: &[(char, &str)] = &[
+    ('ß', "ss"),
+    ('æ', "ae"),
+    ('œ', "oe"),
+    ('ø', "o"),
+    ('đ', "d"),
+    ('ð', "d"),
+    ('ħ', "h"),
+    ('ł', "l"),
+    ('ς', "σ"),
+    ('\u{a0}', " "),
+    ('\u{ad}', ""),
+    ('\u{200b}', ""),
+    ('\u{200d}', ""),
+    ('\u{feff}', ""),
+];
+
+/// Common accents in their order: acute, grave, breve, circumflex, caron, ring, diaeresis, double
+/// acute, tilde, dot, stroke, cedilla, ogonek, macron.
+const ACCENT_ORDER: &str =
+    "\u{301}\u{300}\u{306}\u{302}\u{30c}\u{30a}\u{308}\u{30b}\u{303}\u{307}\u{338}\u{327}\u{328}\u{304}";
+
+/// The weights of latin1's capitals from À on. Small letters weigh the same.
+const SWEDISH: &[u8; 31] = b"AAAA\\[\\CEEEEIIIIDNOOOO]\xd7\xd8UUUYY\xde";
+
+static SAME: [u8; 256] = ascii_table(false);
+static CAPITALS: [u8; 256] = ascii_table(true);
+static UNICODE: [u8; 256] = unicode_table();
+static NO_TABLE: [u8; 256] = [SLOW; 256];
+
+const fn ascii_table(capitals: bool) -> [u8; 256] {
+    let mut table = [SLOW; 256];
+    let mut byte = b' ';
+    while byte.is_ascii() {
+        table[byte as usize] = if capitals { byte.to_ascii_uppercase() } else { byte };
+        byte += 1;
+    }
+    table
+}
+
+/// Weights are even, which leaves the odd ones for what sorts in between.
+const fn unicode_table() -> [u8; 256] {
+    let mut table = [SLOW; 256];
+    let mut rank = 0;
+    while rank < UNICODE_ORDER.len() {
+        let weight = b' ' + 2 * rank as u8;
+        table[UNICODE_ORDER[rank] as usize] = weight;
+        table[UNICODE_ORDER[rank].to_ascii_uppercase() as usize] = weight;
+        rank += 1;
+    }
+    table
+}
+
+impl Collation {
+    /// The weight of each byte that is a printable character with one weight, and 0 for the rest.
+    #[inline]
+    pub fn byte_weights(self) -> &'static [u8; 256] {
+        match self.rules {
+            Rules::Bytes => &SAME,
+            Rules::General | Rules::Swedish => &CAPITALS,
+            Rules::Unicode { accents: false, .. } => &UNICODE,
+            Rules::Unicode { .. } => &NO_TABLE,
+        }
+    }
+
+    #[inline]
+    pub fn compare(self, left: &[u8], right: &[u8]) -> Ordering {
+        if self.is_binary() {
+            return left.cmp(right);
+        }
+        let table = self.byte_weights();
+        let shared = left.len().min(right.len());
+        for at in 0..shared {
+            let (a, b) = (table[usize::from(left[at])], table[usize::from(right[at])]);
+            if a == SLOW || b == SLOW {
+                return self.compare_weights(left, right);
+            }
+            if a != b {
+                return a.cmp(&b);
+            }
+        }
+        match left.get(shared).or(right.get(shared)) {
+            None => Ordering::Equal,
+            Some(&next) if table[usize::from(next)] > b' ' => left.len().cmp(&right.len()),
+            Some(_) => self.compare_weights(left, right),
+        }
+    }
+
+    #[cold]
+    fn compare_weights(self, left: &[u8], right: &[u8]) -> Ordering {
+        if left == right {
+            return Ordering::Equal;
+        }
+        let (mut left_key, mut right_key) = (Vec::new(), Vec::new());
+        self.write_key(left, &mut left_key);
+        self.write_key(right, &mut right_key);
+        left_key.cmp(&right_key)
+    }
+
+    /// Appends bytes that sort as the string does. No key is a prefix of another.
+    #[inline]
+    pub(super) fn write_key(self, text: &[u8], key: &mut Vec<u8>) {
+        let (start, table) = (key.len(), self.byte_weights());
+        let trimmed = if self.pads { trim_spaces(text) } else { text };
+        let mut is_slow = matches!(self.rules, Rules::Unicode { accents: true, .. });
+        key.extend(trimmed.iter().map(|&byte| {
+            let weight = table[usize::from(byte)];
+            is_slow |= weight == SLOW;
+            weight
+        }));
+        if is_slow {
+            key.truncate(start);
+            self.write_slow_key(trimmed, key);
+        }
+        key.push(self.key_end());
+    }
+
+    /// The last byte of a key. It sorts as nothing does, or as endless spaces do.
+    fn key_end(self) -> u8 {
+        if self.pads { 2 } else { 0 }
+    }
+
+    /// The length of the key that `bytes` starts with.
+    pub(super) fn key_length(self, bytes: impl Iterator<Item = u8>) -> usize {
+        let (mut length, mut is_escaped) = (0, false);
+        for byte in bytes {
+            length += 1;
+            if !is_escaped && byte == self.key_end() {
+                break;
+            }
+            is_escaped = !is_escaped && byte == ESCAPE;
+        }
+        length
+    }
+
+    fn write_slow_key(self, text: &[u8], key: &mut Vec<u8>) {
+        if self.is_binary() {
+            return escape(text, false, key);
+        }
+        let text = String::from_utf8_lossy(text);
+        let mut weights = Vec::with_capacity(text.len());
+        match self.rules {
+            Rules::Bytes => weights.extend_from_slice(&self.charset().encode(text.as_bytes())),
+            Rules::Swedish => weights.extend(text.chars().map(swedish_weight)),
+            Rules::General => text.chars().for_each(|c| self.general_weight(c, &mut weights)),
+            Rules::Unicode { .. } => text.chars().for_each(|c| unicode_weights(c, &mut weights)),
+        }
+        escape(if self.pads { trim_spaces(&weights) } else { &weights }, self.pads, key);
+        if let Rules::Unicode { accents: true, case } = self.rules {
+            // These two bytes sort where the key's end does, without ending it.
+            key.extend(if self.pads { [ESCAPE + 2, b' '] } else { [ESCAPE, 0] });
+            write_finer_levels(&text, case, key);
+        }
+    }
+
+    fn general_weight(self, character: char, weights: &mut Vec<u8>) {
+        let mut base = None;
+        let keeps_accents = self.charset() == Charset::Latin1 || matches!(character, 'й' | 'Й');
+        if !keeps_accents && character < '\u{2000}' {
+            decompose_canonical(character, |part| _ = base.get_or_insert(part));
+        }
+        let weight = match base.unwrap_or(character) {
+            'ß' if keeps_accents => 'ß',
+            '\u{10000}'.. => char::REPLACEMENT_CHARACTER,
+            letter => letter.to_uppercase().next().unwrap_or(letter),
+        };
+        weights.extend_from_slice(weight.encode_utf8(&mut [0; 4]).as_bytes());
+    }
+
+    /// Whether two single characters are the same to LIKE, which never pads.
+    pub fn same_char(self, left: &[u8], right: &[u8]) -> bool {
+        left == right || Self { pads: false, ..self }.compare(left, right).is_eq()
+    }
+}
+
+/// Stands before a weight that is lower than a space's.
+const ESCAPE: u8 = 1;
+
+/// Writes weights so that the key's end can sort among them. With padding, the end is above a low
+/// weight, and above spaces that lead to one, but below any other space.
+fn escape(weights: &[u8], pads: bool, key: &mut Vec<u8>) {
+    for run in weights.split_inclusive(|&weight| weight != b' ') {
+        let is_low = run.last().is_some_and(|&last| last < b' ');
+        for &weight in run {
+            if weight < b' ' || (is_low && pads) {
+                key.push(ESCAPE);
+            }
+            key.push(weight);
+        }
+    }
+}
+
+#[inline]
+pub(super) fn trim_spaces(text: &[u8]) -> &[u8] {
+    let end = text.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1);
+    &text[..end]
+}
+
+fn swedish_weight(character: char) -> u8 {
+    match latin1_byte(character).unwrap_or(b'?') {
+        kept @ (0xdf | 0xf7 | 0xff) => kept,
+        letter @ 0xc0.. => SWEDISH[usize::from(letter & 0x1f)],
+        other => other.to_ascii_uppercase(),
+    }
+}
+
+fn unicode_weights(character: char, weights: &mut Vec<u8>) {
+    if character.is_ascii() {
+        match UNICODE[character as usize] {
+            SLOW if matches!(character, '\t'..='\r') => weights.push(character as u8),
+            SLOW => {}
+            weight => weights.push(weight),
+        }
+        return;
+    }
+    let lower = character.to_lowercase().next().unwrap_or(character);
+    let follower = FOLLOWERS.iter().find_map(|(leader, followers)| {
+        Some((*leader, followers.chars().position(|known| known == lower)?))
+    });
+    if let Some((leader, place)) = follower {
+        return weigh_after(leader, place as u32, weights);
+    }
+    if let Some((_, spelling)) = SPELLINGS.iter().find(|(letter, _)| *letter == lower) {
+        return spelling.chars().for_each(|letter| unicode_weights(letter, weights));
+    }
+    if lower != 'й' && std::iter::once(lower).nfkd().ne([lower]) {
+        return std::iter::once(lower).nfkd().for_each(|part| unicode_weights(part, weights));
+    }
+    match lower {
+        _ if lower.is_ascii() => unicode_weights(lower, weights),
+        '\u{300}'..='\u{36f}' | '\u{3099}' | '\u{309a}' | '\u{fe00}'..='\u{fe0f}' => {}
+        _ if lower.is_control() => {}
+        // Katakana weigh as the hiragana that lie this far below them.
+        'ァ'..='ヶ' => weigh_after('z', u32::from(lower) - 0x60, weights),
+        _ if lower.is_alphanumeric() || is_combining_mark(lower) => {
+            weigh_after('z', lower.into(), weights);
+        }
+        _ => weigh_after('~', lower.into(), weights),
+    }
+}
+
+/// Writes a weight between the leader's and the next ASCII character's.
+fn weigh_after(leader: char, place: u32, weights: &mut Vec<u8>) {
+    weights.push(UNICODE[leader as usize] + 1);
+    weights.extend([14, 7, 0].map(|shift| 0x80 | (place >> shift) as u8));
+}
+
+/// Tells apart strings of the same letters: by their accents, then by their case.
+fn write_finer_levels(text: &str, case: bool, key: &mut Vec<u8>) {
+    const PLAIN: u8 = b'a';
+    for character in text.chars().flat_map(char::to_lowercase).nfd() {
+        match ACCENT_ORDER.chars().position(|accent| accent == character) {
+            Some(place) => key.push(PLAIN + 1 + place as u8),
+            None if character.is_ascii() => key.push(PLAIN),
+            None => key.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
+        }
+    }
+    if case {
+        key.push(b' ');
+        key.extend(text.nfd().map(|character| PLAIN + u8::from(character.is_uppercase())));
+    }
+}
