@@ -1,5 +1,6 @@
 //! Typed scalar expressions.
 
+use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::{Query, Slot};
@@ -81,7 +82,87 @@ pub(crate) enum SubqueryTest {
     Row(CompareOp),
 }
 
+impl CompareOp {
+    /// Whether it holds between two values that are not NULL and compare in this way.
+    #[inline]
+    pub fn holds(self, ordering: Ordering) -> bool {
+        match self {
+            Self::Eq | Self::NullSafeEq => ordering.is_eq(),
+            Self::NotEq => ordering.is_ne(),
+            Self::Less => ordering.is_lt(),
+            Self::LessEq => ordering.is_le(),
+            Self::Greater => ordering.is_gt(),
+            Self::GreaterEq => ordering.is_ge(),
+        }
+    }
+
+    /// The operator that holds when this one is false. `<=>` has none.
+    pub fn negated(self) -> Option<Self> {
+        match self {
+            Self::Eq => Some(Self::NotEq),
+            Self::NotEq => Some(Self::Eq),
+            Self::Less => Some(Self::GreaterEq),
+            Self::LessEq => Some(Self::Greater),
+            Self::Greater => Some(Self::LessEq),
+            Self::GreaterEq => Some(Self::Less),
+            Self::NullSafeEq => None,
+        }
+    }
+
+    /// The operator that says the same with its sides exchanged.
+    pub fn flipped(self) -> Self {
+        match self {
+            Self::Less => Self::Greater,
+            Self::LessEq => Self::GreaterEq,
+            Self::Greater => Self::Less,
+            Self::GreaterEq => Self::LessEq,
+            symmetric => symmetric,
+        }
+    }
+
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Eq => "=",
+            Self::NotEq => "<>",
+            Self::Less => "<",
+            Self::LessEq => "<=",
+            Self::Greater => ">",
+            Self::GreaterEq => ">=",
+            Self::NullSafeEq => "<=>",
+        }
+    }
+}
+
 impl Expr {
+    pub fn constant(value: Value, data_type: DataType) -> Self {
+        Self { kind: ExprKind::Const(value), data_type }
+    }
+
+    pub fn slot(slot: Slot, data_type: DataType) -> Self {
+        Self { kind: ExprKind::Slot(slot), data_type }
+    }
+
+    /// An expression whose value is true, false or unknown.
+    pub fn condition(kind: ExprKind) -> Self {
+        Self { kind, data_type: DataType::BOOLEAN }
+    }
+
+    pub fn compare(op: CompareOp, comparison: Comparison, left: Self, right: Self) -> Self {
+        Self::condition(ExprKind::Compare {
+            op,
+            comparison,
+            left: left.into(),
+            right: right.into(),
+        })
+    }
+
+    pub fn as_constant(&self) -> Option<&Value> {
+        match &self.kind {
+            ExprKind::Const(value) => Some(value),
+            _ => None,
+        }
+    }
+
     /// The direct subexpressions. A subquery gives its operands, and not its inside.
     pub fn children(&self) -> Vec<&Expr> {
         match &self.kind {

@@ -18,12 +18,12 @@ pub(crate) enum Charset {
 /// How strings compare.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Collation {
-    charset: Charset,
+    pub(super) charset: Charset,
     pub(super) rules: Rules,
     /// PAD SPACE: the shorter string is taken to go on with spaces.
     pub(super) pads: bool,
     /// Its place in `FAMILIES`, since several names share their rules.
-    family: u8,
+    pub(super) family: u8,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -198,9 +198,7 @@ impl Collation {
     fn is_implemented(self) -> bool {
         let is_unicode = matches!(self.charset, Charset::Utf8mb3 | Charset::Utf8mb4);
         match self.rules {
-            Rules::Bytes => {
-                self.charset != Charset::Binary && self.name().ends_with("_bin")
-            }
+            Rules::Bytes => self.charset != Charset::Binary && self.name().ends_with("_bin"),
             Rules::General => self.charset != Charset::Binary,
             Rules::Swedish => self.charset == Charset::Latin1,
             Rules::Unicode { .. } => is_unicode,

@@ -33,7 +33,9 @@ impl DataType {
     /// Whether `comparison` orders and tells apart this type's values just as an index does.
     pub fn is_ordered_by(&self, comparison: Comparison) -> bool {
         match (self.comparison(), comparison) {
-            (Comparison::Int, Comparison::Decimal) | (Comparison::Date, Comparison::DateTime) => true,
+            (Comparison::Int, Comparison::Decimal) | (Comparison::Date, Comparison::DateTime) => {
+                true
+            }
             // A double tells apart any two numbers of up to 15 digits.
             (Comparison::Int | Comparison::Decimal, Comparison::Double) => {
                 self.whole_digits() + u32::from(self.scale().unwrap_or(0)) <= f64::DIGITS
@@ -50,7 +52,9 @@ impl Comparison {
         match (self, left, right) {
             (Self::Int, Value::Int(left), Value::Int(right)) => Some(left.cmp(right)),
             (Self::Date, Value::Date(left), Value::Date(right)) => Some(left.cmp(right)),
-            (Self::Decimal, Value::Decimal(left), Value::Decimal(right)) => Some(left.compare(*right)),
+            (Self::Decimal, Value::Decimal(left), Value::Decimal(right)) => {
+                Some(left.compare(*right))
+            }
             (Self::Str(collation), Value::Str(left), Value::Str(right)) => {
                 Some(collation.compare(left, right))
             }

@@ -182,8 +182,9 @@ impl Value {
     }
 
     pub fn parse_time(&self) -> Option<Parsed<Time>> {
-        let exact =
-            |value: Time| Some(Parsed { value, has_time: true, digits: value.digits(), is_whole: true });
+        let exact = |value: Time| {
+            Some(Parsed { value, has_time: true, digits: value.digits(), is_whole: true })
+        };
         match self {
             Self::Null => None,
             Self::Date(_) => exact(Time(0)),

@@ -9,21 +9,46 @@ use super::{Collation, Date, DateTime, Decimal, Time, Value};
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum DataType {
     Null,
-    Int { bytes: u8, unsigned: bool },
+    Int {
+        bytes: u8,
+        unsigned: bool,
+    },
     Year,
-    Bit { bits: u8 },
+    Bit {
+        bits: u8,
+    },
     /// With `single`, a FLOAT. `digits` are a precision and the decimals that it is printed with.
-    Double { single: bool, digits: Option<(u8, u8)> },
+    Double {
+        single: bool,
+        digits: Option<(u8, u8)>,
+    },
     /// A column keeps to its precision. An expression's is an estimate.
-    Decimal { precision: u8, scale: u8 },
+    Decimal {
+        precision: u8,
+        scale: u8,
+    },
     Date,
-    DateTime { digits: u8 },
-    Timestamp { digits: u8 },
-    Time { digits: u8 },
+    DateTime {
+        digits: u8,
+    },
+    Timestamp {
+        digits: u8,
+    },
+    Time {
+        digits: u8,
+    },
     /// Under the binary collation these are BINARY, VARBINARY and BLOB.
-    Str { kind: StrKind, max_chars: u32, collation: Collation },
+    Str {
+        kind: StrKind,
+        max_chars: u32,
+        collation: Collation,
+    },
     /// ENUM, or SET. Values are their text, and compare and are indexed as text.
-    Enum { labels: Arc<[String]>, set: bool, collation: Collation },
+    Enum {
+        labels: Arc<[String]>,
+        set: bool,
+        collation: Collation,
+    },
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -121,7 +146,10 @@ impl DataType {
     }
 
     pub fn is_temporal(&self) -> bool {
-        matches!(self, Self::Date | Self::DateTime { .. } | Self::Timestamp { .. } | Self::Time { .. })
+        matches!(
+            self,
+            Self::Date | Self::DateTime { .. } | Self::Timestamp { .. } | Self::Time { .. }
+        )
     }
 
     /// The digits after the point, or `None` if they vary.
@@ -177,7 +205,11 @@ impl DataType {
             Self::Str { max_chars, .. } => *max_chars,
             Self::Enum { labels, set, .. } => {
                 let lengths = labels.iter().map(|label| label.chars().count() as u32);
-                if *set { lengths.map(|length| length + 1).sum() } else { lengths.max().unwrap_or(0) }
+                if *set {
+                    lengths.map(|length| length + 1).sum()
+                } else {
+                    lengths.max().unwrap_or(0)
+                }
             }
             Self::Double { .. } => 23 + fraction,
             Self::Date | Self::Time { .. } => 10 + fraction,
@@ -194,7 +226,13 @@ impl DataType {
             Self::Int { bytes, .. } => (*bytes).into(),
             Self::Year => 1,
             Self::Bit { bits } => bits.div_ceil(8).into(),
-            Self::Double { single, .. } => if *single { 4 } else { 8 },
+            Self::Double { single, .. } => {
+                if *single {
+                    4
+                } else {
+                    8
+                }
+            }
             Self::Decimal { precision, scale } => packed(precision - scale) + packed(*scale),
             Self::Date => 3,
             Self::DateTime { digits } => 5 + packed(*digits),
@@ -222,7 +260,9 @@ impl DataType {
             Self::Str { kind: StrKind::Char, max_chars, collation } if collation.is_binary() => {
                 vec![0; *max_chars as usize].into()
             }
-            Self::Enum { labels, set: false, .. } => labels.first().map_or("", String::as_str).into(),
+            Self::Enum { labels, set: false, .. } => {
+                labels.first().map_or("", String::as_str).into()
+            }
             Self::Str { .. } | Self::Enum { .. } => "".into(),
         }
     }

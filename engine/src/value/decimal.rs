@@ -152,7 +152,8 @@ impl Decimal {
         let scale = self.scale.max(divisor.scale);
         let Some(divisor) = divisor.units_at(scale) else { return Some(self) };
         let shift = Self::power(scale - self.scale) as u128;
-        let (_, rest) = Wide::product(self.units.unsigned_abs(), shift).divide(divisor.unsigned_abs());
+        let (_, rest) =
+            Wide::product(self.units.unsigned_abs(), shift).divide(divisor.unsigned_abs());
         Self::signed(rest, self.is_negative(), scale)
     }
 

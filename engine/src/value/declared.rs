@@ -28,7 +28,9 @@ impl DataType {
                 Self::Int { bytes, .. } => int(bytes, true),
                 other => Ok(other),
             },
-            Ast::Bit(bits) => Ok(Self::Bit { bits: at_most(bits.unwrap_or(1).max(1), 64, declared)? }),
+            Ast::Bit(bits) => {
+                Ok(Self::Bit { bits: at_most(bits.unwrap_or(1).max(1), 64, declared)? })
+            }
             Ast::Decimal(digits)
             | Ast::DecimalUnsigned(digits)
             | Ast::Dec(digits)
@@ -88,7 +90,9 @@ impl DataType {
                 at_most(labels.len() as u64, 64, declared)?;
                 Ok(Self::Enum { labels: labels.as_slice().into(), set: true, collation })
             }
-            Ast::Collate(inner, name) => Self::from_ast(inner, Collation::named(&name.to_string())?),
+            Ast::Collate(inner, name) => {
+                Self::from_ast(inner, Collation::named(&name.to_string())?)
+            }
             Ast::Custom(name, _) if name.to_string().eq_ignore_ascii_case("year") => Ok(Self::Year),
             _ => Err(Error::unsupported(format_args!("the type {declared}"))),
         }
@@ -119,7 +123,9 @@ fn decimal(digits: &ExactNumberInfo) -> Result<DataType> {
     let (precision, scale) = match *digits {
         ExactNumberInfo::None | ExactNumberInfo::Precision(0) => (10, 0),
         ExactNumberInfo::Precision(precision) => precision_and_scale(precision, 0)?,
-        ExactNumberInfo::PrecisionAndScale(precision, scale) => precision_and_scale(precision, scale)?,
+        ExactNumberInfo::PrecisionAndScale(precision, scale) => {
+            precision_and_scale(precision, scale)?
+        }
     };
     at_most(precision.into(), 65, &ast::DataType::Decimal(*digits))?;
     Ok(DataType::Decimal { precision, scale })

@@ -5,7 +5,9 @@
 //! inverted.
 
 use super::compare::{moment, time};
-use super::{Collation, Comparison, DataType, Date, DateTime, Decimal, Representation, Time, Value};
+use super::{
+    Collation, Comparison, DataType, Date, DateTime, Decimal, Representation, Time, Value,
+};
 
 const NULL: u8 = 0;
 const STRING: u8 = 1;
@@ -65,7 +67,9 @@ impl DataType {
             Value::Double(number) => write_double(*number, key),
             Value::Decimal(number) => write_number(number.units, key),
             Value::Date(date) => write_small(date.0.into(), key),
-            Value::Str(text) => write_string(text, self.collation().unwrap_or(Collation::BINARY), key),
+            Value::Str(text) => {
+                write_string(text, self.collation().unwrap_or(Collation::BINARY), key)
+            }
         }
         if descending {
             key[start..].iter_mut().for_each(|byte| *byte = !*byte);

@@ -153,14 +153,18 @@ impl DataType {
     #[inline]
     fn store_exact(&self, number: Decimal) -> Stored {
         let &Self::Decimal { precision, scale } = self else {
-            let whole = if number.scale == 0 { number.units } else { number.to_integer(Rounding::Nearest) };
+            let whole =
+                if number.scale == 0 { number.units } else { number.to_integer(Rounding::Nearest) };
             return self.store_integer(whole);
         };
         match number.rescale(scale) {
             Some(rounded) if rounded.has_at_most(precision) => Ok(rounded.into()),
             _ => {
                 let greatest = Decimal::greatest(precision, scale);
-                reject(Problem::OutOfRange, if number.is_negative() { greatest.negated() } else { greatest })
+                reject(
+                    Problem::OutOfRange,
+                    if number.is_negative() { greatest.negated() } else { greatest },
+                )
             }
         }
     }
@@ -268,7 +272,9 @@ fn store_string(
     let lost = &text[kept.len()..];
     match kind {
         StrKind::Char if !collation.is_binary() => slot.set_str(trim_spaces(kept)),
-        StrKind::Char if kept.len() < limit => *slot = [kept, &vec![0; limit - kept.len()]].concat().into(),
+        StrKind::Char if kept.len() < limit => {
+            *slot = [kept, &vec![0; limit - kept.len()]].concat().into()
+        }
         _ => slot.set_str(kept),
     }
     if lost.is_empty() || (!collation.is_binary() && trim_spaces(lost).is_empty()) {

@@ -30,7 +30,8 @@ impl Reader<'_> {
     fn number(&mut self, width: usize) -> Option<i64> {
         let (digits, rest) = self.0.split_at(self.digits_ahead().min(width));
         self.0 = rest;
-        let add = |sum: i64, digit: &u8| sum.saturating_mul(10).saturating_add((digit - b'0').into());
+        let add =
+            |sum: i64, digit: &u8| sum.saturating_mul(10).saturating_add((digit - b'0').into());
         (!digits.is_empty()).then(|| digits.iter().fold(0, add))
     }
 
@@ -78,7 +79,13 @@ impl DateTime {
         let mut reader = Reader(text.trim_ascii());
         let run = reader.digits_ahead();
         let is_compact = run > 4 && matches!(reader.0.get(run), None | Some(b'.' | b'T'));
-        let year_width = if !is_compact { run } else if run == 8 || run >= 14 { 4 } else { 2 };
+        let year_width = if !is_compact {
+            run
+        } else if run == 8 || run >= 14 {
+            4
+        } else {
+            2
+        };
         let mut year = reader.number(year_width)?;
         let next = |reader: &mut Reader| match is_compact {
             true => reader.number(2),
@@ -114,7 +121,8 @@ impl DateTime {
     pub fn from_number(number: Decimal) -> Option<Parsed<Self>> {
         let (whole, micro) = split_micros(number).filter(|_| !number.is_negative())?;
         let has_time = whole > 99_991_231;
-        let (date, time) = if has_time { (whole / 1_000_000, whole % 1_000_000) } else { (whole, 0) };
+        let (date, time) =
+            if has_time { (whole / 1_000_000, whole % 1_000_000) } else { (whole, 0) };
         let year = match date {
             0 => 0,
             101..=991_231 => full_year(date / 10_000),
@@ -123,7 +131,8 @@ impl DateTime {
             _ => return None,
         };
         let time = clock_of_number(time, if has_time { micro } else { 0 }).to_time()?;
-        let date = Date::new(year, date / 100 % 100, date % 100).filter(|_| time.0 < MICROS_PER_DAY)?;
+        let date =
+            Date::new(year, date / 100 % 100, date % 100).filter(|_| time.0 < MICROS_PER_DAY)?;
         let digits = number.scale.min(6);
         Some(Parsed { value: Self::new(date, time), has_time, digits, is_whole: true })
     }

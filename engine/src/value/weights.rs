@@ -15,7 +15,8 @@ use super::collation::{Charset, Collation, Rules, latin1_byte};
 const SLOW: u8 = 0;
 
 /// Printable ASCII in the order of the Unicode collation algorithm.
-const UNICODE_ORDER: &[u8] = b" _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz";
+const UNICODE_ORDER: &[u8] =
+    b" _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz";
 
 /// Other characters that sort straight after an ASCII one.
 const FOLLOWERS: &[(char, &str)] = &[
@@ -61,8 +62,7 @@ const SPELLINGS: &[(char, &str)] = &[
 
 /// Common accents in their order: acute, grave, breve, circumflex, caron, ring, diaeresis, double
 /// acute, tilde, dot, stroke, cedilla, ogonek, macron.
-const ACCENT_ORDER: &str =
-    "\u{301}\u{300}\u{306}\u{302}\u{30c}\u{30a}\u{308}\u{30b}\u{303}\u{307}\u{338}\u{327}\u{328}\u{304}";
+const ACCENT_ORDER: &str = "\u{301}\u{300}\u{306}\u{302}\u{30c}\u{30a}\u{308}\u{30b}\u{303}\u{307}\u{338}\u{327}\u{328}\u{304}";
 
 /// The weights of latin1's capitals from À on. Small letters weigh the same.
 const SWEDISH: &[u8; 31] = b"AAAA\\[\\CEEEEIIIIDNOOOO]\xd7\xd8UUUYY\xde";
