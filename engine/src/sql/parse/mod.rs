@@ -1,30 +1,63 @@
 //! Text to syntax trees.
+//!
+//! Queries and expressions become sqlparser's trees, and the other statements small types of our
+//! own. The trees are regular where MariaDB's syntax is not:
+//!
+//! - `&&`, `||`, `!` and `MOD` are `AND`, `OR`, `NOT` and `%`, and `ROW(a, b)` is a tuple.
+//! - A chain of ANDs or of ORs is a balanced tree.
+//! - A select item that is not a column has the name that MariaDB gives it as its alias.
+//! - A variable is one unquoted identifier, with its `@` or `@@` and its dots.
+//! - Every string is single-quoted, or hexadecimal if it is not UTF-8.
 
 mod change;
 mod definition;
+mod fault;
+mod grammar;
+mod lexer;
+mod limits;
 mod statement;
+mod tokens;
 mod values;
 
 use sqlparser::ast;
 
 pub(crate) use change::*;
 pub(crate) use definition::*;
+pub(crate) use limits::{MAX_STATEMENT_BYTES, with_stack_for};
 pub(crate) use statement::*;
 pub(crate) use values::{Cell, ValueRows};
 
-use crate::error::{Code, Error, Result};
+use self::fault::Parsed;
+use self::grammar::Grammar;
+use self::tokens::Tokens;
+use crate::error::Result;
 
-fn parser(sql: &str) -> Result<sqlparser::parser::Parser<'static>> {
-    let parser = sqlparser::parser::Parser::new(&sqlparser::dialect::MySqlDialect {});
-    parser.try_with_sql(sql).map_err(|error| Error::new(Code::Syntax, error.to_string()))
+/// Parses one statement. The caller provides the stack, by [`with_stack_for`].
+pub(crate) fn statement(sql: &[u8]) -> Result<Statement<'_>> {
+    whole(sql, |grammar, rows| grammar.statement(rows))
 }
 
 /// Parses a query, such as a view's.
 pub(crate) fn query(sql: &str) -> Result<Box<ast::Query>> {
-    parser(sql)?.parse_query().map_err(|error| Error::new(Code::Syntax, error.to_string()))
+    whole(sql.as_bytes(), |grammar, _| grammar.query())
 }
 
 /// Parses an expression, such as a column's default.
 pub(crate) fn expression(sql: &str) -> Result<ast::Expr> {
-    parser(sql)?.parse_expr().map_err(|error| Error::new(Code::Syntax, error.to_string()))
+    whole(sql.as_bytes(), |grammar, _| grammar.expr())
+}
+
+fn whole<'a, T>(
+    sql: &'a [u8],
+    rule: impl FnOnce(&mut Grammar<'_, '_>, Option<ValueRows<'a>>) -> Parsed<T>,
+) -> Result<T> {
+    limits::check_size(sql)?;
+    let parsed = Tokens::of(sql).and_then(|Tokens { tokens, rows, .. }| {
+        Grammar::run(sql, tokens, |grammar| {
+            let parsed = rule(grammar, rows)?;
+            grammar.end()?;
+            Ok(parsed)
+        })
+    });
+    parsed.map_err(|fault| fault.into_error(sql))
 }

@@ -10,7 +10,7 @@ pub(crate) enum Statement<'a> {
     /// Nothing but comments.
     Empty,
     Query(Box<ast::Query>),
-    /// `SELECT ... INTO @a, @b`.
+    /// `SELECT ... INTO @a, @b`, or DO, which has no variables.
     QueryInto {
         query: Box<ast::Query>,
         variables: Vec<String>,
@@ -97,6 +97,20 @@ pub(crate) struct VariableName {
     pub engine: Option<String>,
     /// In lower case.
     pub name: String,
+}
+
+impl VariableName {
+    /// Reads `[@@][scope.][engine.]name`.
+    pub fn parse(text: &str) -> Self {
+        let text = text.trim_start_matches('@').to_ascii_lowercase();
+        let (scope, rest) = match text.split_once('.') {
+            Some(("global", rest)) => (Some(VariableScope::Global), rest),
+            Some(("session" | "local", rest)) => (Some(VariableScope::Session), rest),
+            _ => (None, text.as_str()),
+        };
+        let (engine, name) = rest.rsplit_once('.').unzip();
+        Self { scope, engine: engine.map(str::to_owned), name: name.unwrap_or(rest).to_owned() }
+    }
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
