@@ -1,6 +1,9 @@
 //! What operators work on: literals, names, calls and parentheses.
 
-use sqlparser::ast::{CastKind, DataType, Expr, Function, FunctionArgumentList, FunctionArguments, Ident, Interval, TypedString, Value};
+use sqlparser::ast::{
+    CastKind, DataType, Expr, Function, FunctionArgumentList, FunctionArguments, Ident, Interval,
+    TypedString, Value,
+};
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
 
