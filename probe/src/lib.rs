@@ -3,6 +3,7 @@
 pub mod constants;
 mod error;
 pub mod files;
+pub mod hints;
 pub mod interrupt;
 pub mod plan;
 mod read;

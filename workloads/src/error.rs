@@ -30,6 +30,14 @@ impl Error {
         Self::At { location, message: message.to_string() }
     }
 
+    /// Explains why a statement was refused. A lost connection or Ctrl-C stays what it is.
+    pub(crate) fn unless_fatal(
+        error: costlab_probe::Error,
+        explain: impl FnOnce(&costlab_probe::Error) -> String,
+    ) -> Self {
+        if error.concerns_one_statement() { Self::Workload(explain(&error)) } else { error.into() }
+    }
+
     pub(crate) fn unreadable(path: &std::path::Path, cause: impl std::fmt::Display) -> Self {
         Self::Workload(format!("cannot read {}: {cause}", path.display()))
     }

@@ -4,8 +4,11 @@ pub mod access_paths;
 mod database;
 mod encoding;
 mod error;
+mod load;
+mod logs;
 mod settings;
 mod split;
+mod tpch;
 mod workload;
 
 pub use database::{Database, Statistics};

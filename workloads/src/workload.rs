@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use costlab_probe::Target;
 use costlab_probe::sql::StatementKind;
 
-use crate::{Database, Error, Result, Settings, Statistics};
+use crate::{Database, Result, Settings, Statistics};
 
 /// Named queries, and the tables that they need.
 #[derive(Clone, Debug)]
@@ -18,6 +18,8 @@ pub struct Workload {
     pub origin: Origin,
     /// Its tables and data. Without one, the queries run in the target's own database.
     pub schema: Option<Schema>,
+    /// The database in which a log's queries ran, for a target that names none.
+    pub database: Option<String>,
     /// The statements that can be explained, under names that differ even without case.
     pub queries: Vec<Query>,
     /// The contents of `costlab.toml`.
@@ -33,6 +35,7 @@ impl Workload {
             name: name.into(),
             origin: Origin::BuiltIn,
             schema,
+            database: None,
             queries,
             settings: Settings::default(),
             notes: Vec::new(),
@@ -40,8 +43,8 @@ impl Workload {
     }
 
     /// Reads a built-in workload, a folder, a `.sql` file or a query log.
-    pub fn load(name_or_path: impl AsRef<Path>, _options: &LoadOptions) -> Result<Self> {
-        Err(Error::unreadable(name_or_path.as_ref(), "no reader is built in yet"))
+    pub fn load(name_or_path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
+        crate::load::workload(name_or_path.as_ref(), options)
     }
 
     /// Makes `target` ready for the queries: loads the schema, if there is one, into a scratch
@@ -65,7 +68,8 @@ impl Workload {
 pub struct LoadOptions {
     /// The scale factor of `tpch`.
     pub scale: f64,
-    /// The server to ask for the `performance-schema` workload.
+    /// The server to ask for the `performance-schema` workload. Of a log that covers several
+    /// databases, only the queries in this target's are taken.
     pub target: Option<costlab_probe::TargetSpec>,
 }
 

@@ -209,14 +209,15 @@ impl Connection {
         Ok(plan)
     }
 
-    /// `LOAD DATA` by other means, for a server that takes no local files.
+    /// `LOAD DATA` by other means, for a server that takes no local files. Like a local
+    /// load, it skips duplicates.
     fn insert(&mut self, table: &str, rows: &[u8]) -> Result<u64> {
         const BATCH_BYTES: usize = 1 << 20;
         let rows = text::utf8_or_latin1(rows);
         let mut lines = rows.split_terminator('\n').peekable();
         let mut inserted = 0;
         while lines.peek().is_some() {
-            let mut sql = format!("INSERT INTO {} VALUES ", quote_identifier(table));
+            let mut sql = format!("INSERT IGNORE INTO {} VALUES ", quote_identifier(table));
             while let Some(line) = lines.next_if(|_| sql.len() < BATCH_BYTES) {
                 // A string literal has the same backslash escapes as the file.
                 let values = line.split('\t').map(|value| match value {
@@ -287,7 +288,12 @@ impl Target for Connection {
         self.lift_guards()?;
         let mut rows = Vec::new();
         let reply = self.send(sql, None, &mut |row| rows.push(row.clone()))?;
-        Ok(Rows { columns: reply.columns, rows })
+        Ok(Rows {
+            columns: reply.columns,
+            numeric: reply.numeric,
+            rows,
+            changed_rows: reply.changed_rows,
+        })
     }
 
     fn execute_with_file(&mut self, sql: &str, contents: &[u8]) -> Result<u64> {

@@ -26,5 +26,6 @@ pub(super) trait Driver: Send {
 #[derive(Default)]
 pub(super) struct Reply {
     pub columns: Vec<String>,
+    pub numeric: Vec<bool>,
     pub changed_rows: u64,
 }

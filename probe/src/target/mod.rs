@@ -5,6 +5,7 @@
 
 mod connection;
 mod driver;
+mod embedded;
 mod login;
 mod option_files;
 mod rows;

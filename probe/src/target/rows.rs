@@ -25,8 +25,12 @@ impl Row {
 pub struct Rows {
     /// The columns' names.
     pub columns: Vec<String>,
+    /// For each column, whether it holds numbers.
+    pub numeric: Vec<bool>,
     /// The rows.
     pub rows: Vec<Row>,
+    /// For a statement without a result set, the rows that it changed.
+    pub changed_rows: u64,
 }
 
 impl Rows {

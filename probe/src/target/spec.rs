@@ -2,22 +2,34 @@
 
 use std::sync::Arc;
 
+use costlab_engine::Engine;
+
 use super::Target;
 use super::connection::Connection;
+use super::driver::Connector;
 use super::login::{ConnectOptions, Login};
-use crate::{Error, Result};
+use crate::Result;
 
 /// Where a target is: `embedded`, or `mysql://user@host:port/db`.
 #[derive(Clone, Debug)]
-pub struct TargetSpec {
-    /// `None` for the embedded engine.
-    login: Option<Login>,
+pub struct TargetSpec(Place);
+
+#[derive(Clone, Debug)]
+enum Place {
+    NewEngine,
+    Engine(Engine),
+    Server(Box<Login>),
 }
 
 impl TargetSpec {
-    /// The embedded engine.
+    /// The embedded engine. Each [`open`](Self::open) starts a new and empty one.
     pub fn embedded() -> Self {
-        Self { login: None }
+        Self(Place::NewEngine)
+    }
+
+    /// An embedded engine that the caller has.
+    pub fn engine(engine: &Engine) -> Self {
+        Self(Place::Engine(engine.clone()))
     }
 
     /// Reads `embedded` or a URL, and completes it from `options` and the option files.
@@ -26,20 +38,29 @@ impl TargetSpec {
         if text.eq_ignore_ascii_case("embedded") {
             return Ok(Self::embedded());
         }
-        Ok(Self { login: Some(Login::resolve(text, options)?) })
+        Ok(Self(Place::Server(Box::new(Login::resolve(text, options)?))))
     }
 
-    /// Whether this is the embedded engine.
+    /// Whether this is an engine in this process.
     pub fn is_embedded(&self) -> bool {
-        self.login.is_none()
+        !matches!(self.0, Place::Server(_))
     }
 
-    /// Connects. For the embedded engine, each call starts a new and empty one.
+    /// The database that the URL or an option file names.
+    pub fn database(&self) -> Option<&str> {
+        match &self.0 {
+            Place::Server(login) => login.database.as_deref(),
+            _ => None,
+        }
+    }
+
+    /// Connects.
     pub fn open(&self) -> Result<Box<dyn Target>> {
-        let connection = match &self.login {
-            Some(login) => Connection::open(Arc::new(login.clone()))?,
-            None => return Err(Error::Options("the embedded driver is not built yet".into())),
+        let connector: Arc<dyn Connector> = match &self.0 {
+            Place::NewEngine => Arc::new(Engine::new()),
+            Place::Engine(engine) => Arc::new(engine.clone()),
+            Place::Server(login) => Arc::new(Login::clone(login)),
         };
-        Ok(Box::new(connection))
+        Ok(Box::new(Connection::open(connector)?))
     }
 }

@@ -154,6 +154,12 @@ impl Wire {
         let mut result = self.conn.query_iter(sql)?;
         let reply = Reply {
             columns: result.columns().as_ref().iter().map(|c| c.name_str().into_owned()).collect(),
+            numeric: result
+                .columns()
+                .as_ref()
+                .iter()
+                .map(|c| c.column_type().is_numeric_type())
+                .collect(),
             changed_rows: result.affected_rows(),
         };
         let mut row = Row::default();

@@ -1,0 +1,274 @@
+//! Finds out what a workload's name stands for, and reads folders and files of SQL.
+
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Cursor, Read};
+use std::path::{Path, PathBuf};
+
+use costlab_probe::sql::{StatementKind, tokens};
+use costlab_probe::{interrupt, text};
+use flate2::read::MultiGzDecoder;
+
+use crate::database::confine;
+use crate::{
+    Error, LoadOptions, Location, Origin, Query, Result, Schema, Settings, Statement, Workload,
+    logs, statements, tpch,
+};
+
+const BUILT_IN: [&str; 3] = ["tpch", "access-paths", "performance-schema"];
+
+/// The first words of the statements that are skipped. Any other is a typing mistake.
+const OTHER_VERBS: [&str; 52] = [
+    "ALTER",
+    "ANALYZE",
+    "BACKUP",
+    "BEGIN",
+    "BINLOG",
+    "CACHE",
+    "CALL",
+    "CHANGE",
+    "CHECK",
+    "CHECKSUM",
+    "CLONE",
+    "COMMIT",
+    "CREATE",
+    "DEALLOCATE",
+    "DESC",
+    "DESCRIBE",
+    "DO",
+    "DROP",
+    "EXECUTE",
+    "EXPLAIN",
+    "FLUSH",
+    "GET",
+    "GRANT",
+    "HANDLER",
+    "HELP",
+    "INSTALL",
+    "KILL",
+    "LOAD",
+    "LOCK",
+    "OPTIMIZE",
+    "PREPARE",
+    "PURGE",
+    "RELEASE",
+    "RENAME",
+    "REPAIR",
+    "RESET",
+    "REVOKE",
+    "ROLLBACK",
+    "SAVE",
+    "SAVEPOINT",
+    "SET",
+    "SHOW",
+    "SHUTDOWN",
+    "SIGNAL",
+    "SOURCE",
+    "START",
+    "STOP",
+    "TRUNCATE",
+    "UNINSTALL",
+    "UNLOCK",
+    "USE",
+    "XA",
+];
+const EXPLAINED_VERBS: [&str; 6] = ["SELECT", "WITH", "INSERT", "REPLACE", "UPDATE", "DELETE"];
+
+pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
+    // A built-in's name wins, so a command means the same in every folder. `./tpch` is a folder.
+    let workload = match path.to_string_lossy().replace('_', "-").as_str() {
+        "tpch" => tpch::workload(options.scale)?,
+        "performance-schema" => logs::server_digests(options)?,
+        _ if path.is_dir() => folder(path, options)?,
+        _ if path.exists() => {
+            let mut workload = Workload::new(stem(path), None, Vec::new());
+            workload.origin = add_file(&mut workload, path, options)?;
+            workload
+        }
+        name => {
+            let hint = match text::nearest(name, BUILT_IN) {
+                Some(nearest) => format!("did you mean the built-in `{nearest}`?"),
+                None => "`costlab init` starts a folder".to_owned(),
+            };
+            return Err(Error::Workload(format!(
+                "there is no workload folder or file {}; {hint}",
+                path.display()
+            )));
+        }
+    };
+    if workload.queries.is_empty() {
+        let notes =
+            workload.notes.iter().take(3).map(|note| format!("\n  {note}")).collect::<String>();
+        let wanted = "SELECT, INSERT, UPDATE or DELETE statements";
+        return Err(Error::Workload(format!(
+            "{} holds no queries; it needs {wanted}{notes}",
+            path.display()
+        )));
+    }
+    expect_distinct_names(&workload.queries)?;
+    Ok(workload)
+}
+
+fn folder(path: &Path, options: &LoadOptions) -> Result<Workload> {
+    let absolute = fs::canonicalize(path).map_err(|error| Error::unreadable(path, error))?;
+    let name = absolute.file_name().map_or("workload".into(), |name| name.to_string_lossy());
+    let mut workload = Workload::new(name, None, Vec::new());
+    workload.origin = Origin::Folder(path.to_owned());
+
+    let mut settings = None;
+    for entry in entries(path)? {
+        match lowercase_name(&entry).as_str() {
+            "schema.sql" | "schema.sql.gz" => workload.schema = Some(Schema::File(entry)),
+            "costlab.toml" => settings = Some(entry),
+            "queries" if entry.is_dir() => add_tree(&mut workload, &entry, options, 0)?,
+            _ if holds_queries(&entry) => drop(add_file(&mut workload, &entry, options)?),
+            _ => {}
+        }
+    }
+    if let Some(settings) = settings {
+        workload.settings = Settings::read(&settings, &workload.queries)?;
+        workload.queries.retain(|query| !workload.settings.skipped.contains(&query.name));
+    }
+    if let Some(Schema::File(schema)) = &workload.schema
+        && let Some(database) = confine::declared_database(schema)?
+    {
+        for query in &mut workload.queries {
+            query.sql = confine::without_qualifier(&query.sql, &database).into_owned();
+        }
+    }
+    Ok(workload)
+}
+
+fn add_tree(
+    workload: &mut Workload,
+    folder: &Path,
+    options: &LoadOptions,
+    depth: usize,
+) -> Result<()> {
+    const MAX_DEPTH: usize = 16;
+    if depth > MAX_DEPTH {
+        return Err(Error::unreadable(
+            folder,
+            "its folders nest too deeply; does a link lead in a circle?",
+        ));
+    }
+    for entry in entries(folder)? {
+        if entry.is_dir() {
+            add_tree(workload, &entry, options, depth + 1)?;
+        } else if holds_queries(&entry) {
+            add_file(workload, &entry, options)?;
+        }
+    }
+    Ok(())
+}
+
+/// A folder's entries by name, without hidden ones such as editors' drafts.
+fn entries(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries =
+        fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut entries: Vec<PathBuf> = entries.map_err(|error| Error::unreadable(folder, error))?;
+    entries.retain(|entry| !lowercase_name(entry).starts_with('.'));
+    entries.sort();
+    Ok(entries)
+}
+
+fn lowercase_name(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
+fn holds_queries(path: &Path) -> bool {
+    let name = lowercase_name(path);
+    let is_log = name.trim_end_matches(".gz").ends_with(".log");
+    // A log of costlab's own output may lie in the folder too.
+    let is_query_log = || open(path).is_ok_and(|(head, _)| logs::Format::of(&head).is_some());
+    !path.is_dir() && (name.trim_end_matches(".gz").ends_with(".sql") || (is_log && is_query_log()))
+}
+
+fn stem(path: &Path) -> String {
+    let path = if lowercase_name(path).ends_with(".gz") {
+        path.with_extension("")
+    } else {
+        path.to_owned()
+    };
+    path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}
+
+/// Opens a file that may be gzipped. Returns its first lines, and a reader of all of it.
+pub(crate) fn open(path: &Path) -> io::Result<(String, Box<dyn Read>)> {
+    // Nothing seeks, so a pipe serves as well as a file.
+    fn peek(mut source: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+        let mut head = Vec::new();
+        source.by_ref().take(64 << 10).read_to_end(&mut head)?;
+        Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
+    }
+    let (mut head, mut source) = peek(Box::new(File::open(path)?))?;
+    if head.starts_with(&[0x1F, 0x8B]) {
+        (head, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
+    }
+    Ok((text::decode(&head), source))
+}
+
+/// Adds the queries of a log or a file of SQL, and says which it was.
+fn add_file(workload: &mut Workload, path: &Path, options: &LoadOptions) -> Result<Origin> {
+    let (head, source) = open(path).map_err(|error| Error::unreadable(path, error))?;
+    if let Some(format) = logs::Format::of(&head) {
+        logs::add_file(workload, format, source, path, options)?;
+        return Ok(Origin::Log(path.to_owned()));
+    }
+    let at = |line| Location { file: path.to_owned(), line };
+    let mut found = Vec::new();
+    for statement in statements(source).map_err(|error| Error::unreadable(path, error))? {
+        interrupt::check()?;
+        let statement = statement.map_err(|error| Error::at(at(error.line), error))?;
+        match StatementKind::of(&statement.sql) {
+            StatementKind::Other => {
+                workload.notes.extend(skip_note(&statement, at(statement.line))?)
+            }
+            _ => found.push(statement),
+        }
+    }
+    let is_alone = found.len() == 1;
+    for (statement, number) in found.into_iter().zip(1..) {
+        let unnamed = || if is_alone { stem(path) } else { format!("{}-{number}", stem(path)) };
+        let mut query = Query::new(statement.name.unwrap_or_else(unnamed), statement.sql);
+        query.location = Some(at(statement.line));
+        workload.queries.push(query);
+    }
+    Ok(Origin::File(path.to_owned()))
+}
+
+fn skip_note(statement: &Statement, location: Location) -> Result<Option<String>> {
+    let Some(verb) = tokens(&statement.sql).find(|token| !token.is("(")) else { return Ok(None) };
+    if verb.is_any(&OTHER_VERBS) || verb.is("\\") {
+        let verb = verb.text.to_uppercase();
+        return Ok(Some(format!(
+            "{location}: skipped {verb}, as only queries, INSERT, UPDATE and DELETE have plans"
+        )));
+    }
+    if verb.is_any(&EXPLAINED_VERBS) {
+        return Err(Error::at(location, "this is not one whole statement; check its delimiter"));
+    }
+    let word: String = verb.text.chars().take(30).collect();
+    let hint = text::nearest(&word, EXPLAINED_VERBS).map(|verb| format!("; did you mean {verb}?"));
+    Err(Error::at(
+        location,
+        format!("no SQL statement starts with `{word}`{}", hint.unwrap_or_default()),
+    ))
+}
+
+/// Names become file names, and some file systems ignore case.
+fn expect_distinct_names(queries: &[Query]) -> Result<()> {
+    let mut seen = HashMap::new();
+    for query in queries {
+        if let Some(Some(first)) = seen.insert(query.name.to_lowercase(), &query.location)
+            && let Some(second) = &query.location
+        {
+            let name = &query.name;
+            let message = format!(
+                "the query at {first} is also named `{name}`; give one a `-- name:` line of its own"
+            );
+            return Err(Error::at(second.clone(), message));
+        }
+    }
+    Ok(())
+}
