@@ -8,6 +8,7 @@ mod load;
 mod logs;
 mod settings;
 mod split;
+mod starter;
 mod tpch;
 mod workload;
 
@@ -15,4 +16,5 @@ pub use database::{Database, Statistics};
 pub use error::{Error, Result};
 pub use settings::{QuerySettings, Settings, parse_duration};
 pub use split::{SplitError, Splitter, Statement, Statements, statements};
+pub use starter::Starter;
 pub use workload::{LoadOptions, Location, Origin, Query, Schema, Weight, Workload};

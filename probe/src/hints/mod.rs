@@ -6,6 +6,7 @@
 
 mod alternatives;
 mod join_order;
+mod race;
 mod scan;
 
 use std::collections::HashMap;
@@ -13,6 +14,7 @@ use std::ops::Range;
 
 pub use alternatives::{Alternative, alternatives};
 pub use join_order::force_join_order;
+pub use race::{Timed, race};
 use scan::{Select, TableUse};
 
 use crate::plan::{Access, Node, Table};

@@ -21,6 +21,7 @@
 //! second table, and a filter becomes the condition of the table below it.
 
 mod figures;
+mod misestimate;
 mod node;
 mod shape;
 mod table;
@@ -28,6 +29,7 @@ mod table;
 use serde::{Deserialize, Serialize};
 
 pub use figures::{CostTerm, CostUnit, Estimate, Measured};
+pub use misestimate::Misestimate;
 pub use node::{Block, Node, Operator, Role};
 pub use table::{Access, JoinMethod, SemiJoin, Table};
 

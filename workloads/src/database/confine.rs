@@ -319,7 +319,7 @@ pub(crate) fn without_qualifier<'a>(sql: &'a str, database: &str) -> Cow<'a, str
 }
 
 /// Takes out `DEFINER = user@host`, whose account the target need not have.
-fn without_definer(sql: Cow<'_, str>) -> Cow<'_, str> {
+pub(crate) fn without_definer(sql: Cow<'_, str>) -> Cow<'_, str> {
     let words: Vec<_> =
         tokens(&sql).take(20).take_while(|word| !word.is_any(&LOCAL_OBJECTS)).collect();
     let clause = words.windows(5).find(|w| {
