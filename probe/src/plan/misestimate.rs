@@ -1,6 +1,6 @@
 //! Where a measured plan's row estimates were furthest off.
 
-use super::{Node, Plan, SemiJoin};
+use super::{Node, Operator, Plan, SemiJoin};
 
 /// Estimates within this factor of the truth are as good as optimizers get.
 const WORTH_NOTING: f64 = 2.0;
@@ -22,22 +22,33 @@ pub struct Misestimate<'a> {
 impl Plan {
     /// The table whose row estimate was off by the largest factor, if that is 2 or more.
     pub fn worst_misestimate(&self) -> Option<Misestimate<'_>> {
-        let all =
-            self.nodes().filter_map(Misestimate::of).filter(|found| found.factor >= WORTH_NOTING);
+        let all = self
+            .nodes()
+            .flat_map(Misestimate::in_block)
+            .filter(|found| found.factor >= WORTH_NOTING);
         all.reduce(|worst, next| if next.factor > worst.factor { next } else { worst })
     }
 }
 
 impl<'a> Misestimate<'a> {
-    fn of(node: &'a Node) -> Option<Self> {
+    fn in_block(block: &'a Node) -> impl Iterator<Item = Self> {
+        let mut after_tables = block.children.iter().filter(|step| step.table().is_none());
+        let is_limited = after_tables.next().is_some_and(
+            |step| matches!(&step.operator, Operator::Step { label } if label.starts_with("Limit")),
+        );
+        block.children.iter().filter_map(move |node| Self::of(node, is_limited))
+    }
+
+    fn of(node: &'a Node, is_limited: bool) -> Option<Self> {
         let table = node.table()?;
         let measured = node.measured.as_ref().filter(|measured| measured.loops > 0.0)?;
         let passing = |rows: f64, percent: Option<f64>| rows * percent.unwrap_or(100.0) / 100.0;
         let estimated_rows = passing(node.estimate.rows?, node.estimate.filtered_percent);
         let actual_rows = passing(measured.rows?, measured.filtered_percent);
-        // Such a table is left at its first match, so fewer rows say nothing about the estimate.
-        let stops_early =
-            table.semi_join == Some(SemiJoin::FirstMatch) || table.has_note("not exists");
+        // Such a table is not read to its end, so fewer rows say nothing about the estimate.
+        let stops_early = is_limited
+            || table.semi_join == Some(SemiJoin::FirstMatch)
+            || table.has_note("not exists");
         if stops_early && actual_rows < estimated_rows {
             return None;
         }

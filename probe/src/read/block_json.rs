@@ -19,6 +19,10 @@ const NOTES: [(&str, &str); 11] = [
     ("table_function", "table function"),
 ];
 
+/// The objects that describe the node in which they stand.
+const DETAILS: [&str; 5] =
+    ["cost_info", "cost_terms", "index_merge", "rowid_filter", "frame_buffer"];
+
 pub(super) fn block(json: &Json, role: Role, children: Vec<Node>) -> Node {
     let select_id = json.number("select_id").map(|id| id as u32);
     let mut node = Node::new(Operator::Block(Block { role, select_id }));
@@ -132,10 +136,12 @@ pub(super) fn change_last_table(steps: &mut [Node], change: impl FnOnce(&mut Tab
 
 /// Keeps a member that the reader does not know, with the steps that `read` finds in it.
 ///
-/// A new field is no node: only a member that holds tables is.
+/// A new figure or list of names is no node. An object is, unless it only details its parent.
 pub(super) fn unknown(key: &str, value: &Json, read: impl Fn(&Json) -> Vec<Node>) -> Option<Node> {
     let holds_tables = |key: &str, _: &Json| matches!(key, "table_name" | "query_block");
-    value.any_member(&holds_tables).then(|| unknown_node(key, value, read))
+    let is_detail = key.starts_with("r_") || DETAILS.contains(&key);
+    let is_node = matches!(value, Json::Object(_)) && !is_detail;
+    (is_node || value.any_member(&holds_tables)).then(|| unknown_node(key, value, read))
 }
 
 /// Keeps a member that stands where only nodes do.

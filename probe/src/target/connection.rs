@@ -1,11 +1,12 @@
 //! [`Target`] on top of any driver: the guards around users' statements.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::driver::{Connector, Driver, Reply};
 use super::vendor::{Verb, exact_costs_statement, time_limit_statement};
-use super::{Flavor, Row, Rows, Server, Target};
+use super::{Flavor, Row, Rows, Server, Target, stored_functions};
 use crate::interrupt::{self, Watch};
 use crate::plan::CostUnit;
 use crate::sql::{self, StatementKind, quote_identifier};
@@ -30,6 +31,8 @@ pub(super) struct Connection {
     /// The session's mode, or `None` until it has been set in full.
     mode: Option<Mode>,
     takes_local_files: bool,
+    /// Looked up when the first change is explained.
+    beyond_rollback: Option<HashSet<String>>,
 }
 
 /// The session state that a statement needs. It is set only when it differs from the last
@@ -69,6 +72,7 @@ impl Connection {
             time_limit: None,
             mode: None,
             takes_local_files: true,
+            beyond_rollback: None,
         };
         connection.command("SET NAMES utf8mb4")?;
         connection.command("SET autocommit = 1")?;
@@ -145,7 +149,10 @@ impl Connection {
     fn guarded(&mut self, verb: Verb, sql: &str, on_row: &mut dyn FnMut(&Row)) -> Result<Duration> {
         let read_only = match (self.kind(sql), verb) {
             (StatementKind::Select, _) => true,
-            (StatementKind::Change, Verb::Explain { .. }) => false,
+            (StatementKind::Change, Verb::Explain { .. }) => {
+                self.expect_undoable(sql)?;
+                false
+            }
             (StatementKind::Change, _) => {
                 return Err(Error::Unsafe(
                     "a statement that changes or locks rows is never run".into(),
@@ -174,6 +181,19 @@ impl Connection {
         let _shield = interrupt::shield();
         let rollback = self.command("ROLLBACK");
         result.and_then(|time| rollback.map(|_| time))
+    }
+
+    fn expect_undoable(&mut self, change: &str) -> Result<()> {
+        let names = match self.beyond_rollback.take() {
+            Some(names) => names,
+            None => stored_functions::beyond_rollback(self)?,
+        };
+        match stored_functions::mentioned(change, self.beyond_rollback.insert(names)) {
+            None => Ok(()),
+            Some(name) => Err(Error::Unsafe(format!(
+                "not explained: `{name}` could write to a table that no rollback restores; set `skip = true` for this query in costlab.toml"
+            ))),
+        }
     }
 
     fn timed(&mut self, sql: &str, on_row: &mut dyn FnMut(&Row)) -> Result<Duration> {

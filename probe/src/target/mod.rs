@@ -11,6 +11,7 @@ mod option_files;
 mod rows;
 mod server;
 mod spec;
+mod stored_functions;
 mod vendor;
 mod wire;
 

@@ -1,21 +1,22 @@
-//! A server prints one plan in several dialects, and all must have one shape.
+//! A target prints one plan in several dialects, and all must have one shape.
 
-use costlab_probe::plan::Operator;
-use costlab_probe::sql::StatementKind;
 use costlab_probe::{Flavor, Plan};
 
-use crate::support::{Fixture, QUERIES, url};
+use crate::support::{Fixture, QUERIES, on_each_server, outline, selects};
 
-fn selects() -> impl Iterator<Item = &'static str> {
-    QUERIES.lines().filter(|sql| StatementKind::of(sql) == StatementKind::Select)
-}
-
-fn assert_dialects_agree(url: &str) {
+on_each_server!(dialects_agree);
+fn dialects_agree(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let target = &mut fixture.target;
     let mut faults = Vec::new();
     for sql in selects() {
-        let plan = target.explain(sql).unwrap_or_else(|error| panic!("{sql}: {error}"));
+        let plan = match target.explain(sql) {
+            Ok(plan) => plan,
+            Err(error) => {
+                faults.push(format!("{sql}\n  {error}"));
+                continue;
+            }
+        };
         let mut others = vec![target.explain_exact(sql).unwrap(), target.analyze(sql).unwrap()];
         if target.server().flavor != Flavor::MariaDb {
             for verb in ["EXPLAIN FORMAT=TREE", "EXPLAIN ANALYZE FORMAT=TREE"] {
@@ -23,43 +24,67 @@ fn assert_dialects_agree(url: &str) {
                 others.push(Plan::parse(printed.scalar().unwrap()).unwrap());
             }
         }
-        for other in others {
-            let is_unknown = |plan: &Plan| {
-                plan.nodes().any(|node| matches!(node.operator, Operator::Unknown { .. }))
-            };
-            if !plan.same_shape(&other)
-                || !other.same_shape(&plan)
-                || is_unknown(&plan)
-                || is_unknown(&other)
-            {
-                let shape = |plan: &Plan| serde_json::to_string(&plan.shape()).unwrap();
-                faults.push(format!(
-                    "{sql}\n  {}\n  {:?}: {}",
-                    shape(&plan),
-                    other.dialect,
-                    shape(&other)
-                ));
-                break;
-            }
+        let is_known = |plan: &Plan| !outline(plan).contains('?');
+        let agrees =
+            |other: &&Plan| plan.same_shape(other) && other.same_shape(&plan) && is_known(other);
+        if let Some(other) = others.iter().find(|other| !agrees(other)) {
+            faults.push(format!(
+                "{sql}\n  {}\n  {} in {:?}",
+                outline(&plan),
+                outline(other),
+                other.dialect
+            ));
         }
     }
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-#[test]
-#[cfg_attr(not(has_mysql), ignore = "set COSTLAB_TEST_MYSQL")]
-fn mysql_dialects_agree() {
-    assert_dialects_agree(&url("COSTLAB_TEST_MYSQL"));
+on_each_server!(other_plans_differ_across_dialects);
+fn other_plans_differ_across_dialects(url: &str) {
+    let mut fixture = Fixture::loaded(url);
+    let variants = [
+        "SELECT * FROM big WHERE b = 7 AND c = 7",
+        "SELECT * FROM big FORCE INDEX (by_c) WHERE b = 7 AND c = 7",
+        "SELECT * FROM big FORCE INDEX (by_b_c) WHERE b = 7",
+        "SELECT c FROM big FORCE INDEX (by_b_c) WHERE b = 7",
+        "SELECT * FROM big USE INDEX () WHERE b = 7",
+        "SELECT * FROM big USE INDEX () WHERE b = 7 ORDER BY pad",
+        "SELECT * FROM small STRAIGHT_JOIN big ON big.id = small.id",
+        "SELECT * FROM big STRAIGHT_JOIN small ON big.id = small.id",
+    ];
+    let estimated = variants.map(|sql| fixture.target.explain(sql).unwrap());
+    let measured = variants.map(|sql| fixture.target.analyze(sql).unwrap());
+    for (i, a) in estimated.iter().enumerate() {
+        for (j, b) in measured.iter().enumerate() {
+            assert_eq!(a.same_shape(b), i == j, "{} against {}", outline(a), outline(b));
+        }
+    }
+}
+
+on_each_server!(measurements_are_the_true_rows);
+fn measurements_are_the_true_rows(url: &str) {
+    let mut fixture = Fixture::loaded(url);
+    let sql = "SELECT * FROM small s STRAIGHT_JOIN big b FORCE INDEX (by_c) ON b.c = s.id WHERE s.x = 0 AND s.pad > ''";
+    let plan = fixture.target.analyze(sql).unwrap();
+    let measured: Vec<_> = plan
+        .nodes()
+        .filter(|node| node.table().is_some())
+        .map(|node| node.measured.clone().unwrap())
+        .collect();
+    assert_eq!((measured[0].loops, measured[0].rows), (1.0, Some(200.0)));
+    assert_eq!(measured[0].filtered_percent.map(|percent| (percent * 2.0).round()), Some(29.0));
+    assert_eq!((measured[1].loops, measured[1].total_rows().round()), (29.0, 872.0));
+    assert!(plan.time_ms().unwrap() > 0.0);
 }
 
 #[test]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
-fn mariadb11_dialects_agree() {
-    assert_dialects_agree(&url("COSTLAB_TEST_MARIADB11"));
-}
-
-#[test]
-#[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]
-fn mariadb10_dialects_agree() {
-    assert_dialects_agree(&url("COSTLAB_TEST_MARIADB10"));
+fn mariadb11_shapes() {
+    let mut fixture = Fixture::loaded(&crate::support::url("COSTLAB_TEST_MARIADB11"));
+    let hash_joins = [
+        "SET STATEMENT join_cache_level=4 FOR SELECT * FROM small s STRAIGHT_JOIN small t ON t.x = s.x",
+        "SET STATEMENT join_cache_level=4 FOR SELECT s.x FROM small s STRAIGHT_JOIN big b FORCE INDEX (by_a) ON b.pad = s.pad AND b.a < 3",
+    ];
+    let describe = |sql| format!("{sql}\n  {}\n", outline(&fixture.target.explain(sql).unwrap()));
+    insta::assert_snapshot!(QUERIES.lines().chain(hash_joins).map(describe).collect::<String>());
 }

@@ -1,4 +1,10 @@
 //! Tests of the public interface, on real servers where they are configured.
 
+mod connecting;
 mod dialects;
+mod hints;
+mod pasted;
+mod readers;
+mod safety;
+mod statements;
 mod support;

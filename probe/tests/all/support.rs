@@ -2,7 +2,9 @@
 
 use std::sync::atomic::{AtomicUsize, Ordering};
 
-use costlab_probe::{ConnectOptions, Target, TargetSpec};
+use costlab_probe::plan::{JoinMethod, Node, Operator};
+use costlab_probe::sql::StatementKind;
+use costlab_probe::{ConnectOptions, Plan, Target, TargetSpec};
 
 /// One statement on each line. Together they reach most kinds of plan.
 pub const QUERIES: &str = include_str!("queries.sql");
@@ -53,4 +55,69 @@ impl Drop for Fixture {
         let drop_database = format!("DROP DATABASE {}", self.name);
         let _ = self.target.connect_again().and_then(|mut other| other.execute(&drop_database));
     }
+}
+
+/// Declares a test for each server, which calls `$test` with that server's URL.
+macro_rules! on_each_server {
+    ($test:ident) => {
+        mod $test {
+            use crate::support::url;
+
+            #[test]
+            #[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]
+            fn mariadb10() {
+                super::$test(&url("COSTLAB_TEST_MARIADB10"));
+            }
+
+            #[test]
+            #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+            fn mariadb11() {
+                super::$test(&url("COSTLAB_TEST_MARIADB11"));
+            }
+
+            #[test]
+            #[cfg_attr(not(has_mysql), ignore = "set COSTLAB_TEST_MYSQL")]
+            fn mysql() {
+                super::$test(&url("COSTLAB_TEST_MYSQL"));
+            }
+        }
+    };
+}
+pub(crate) use on_each_server;
+
+/// The queries of [`QUERIES`], without the changes.
+pub fn selects() -> impl Iterator<Item = &'static str> {
+    QUERIES.lines().filter(|sql| StatementKind::of(sql) == StatementKind::Select)
+}
+
+/// A plan's shape on one line, such as `query(a:ALL b:ref:by_a[a] sort)`.
+pub fn outline(plan: &Plan) -> String {
+    fn write(node: &Node) -> String {
+        let label = match &node.operator {
+            Operator::Block(block) => block.role.to_string(),
+            Operator::Table(table) => {
+                let mut text = format!("{}:{}", table.name, table.access);
+                text.extend(table.index.iter().map(|index| format!(":{index}")));
+                text.extend(
+                    (!table.key_parts.is_empty())
+                        .then(|| format!("[{}]", table.key_parts.join(","))),
+                );
+                text.extend(table.covering.then_some("+covering"));
+                text.extend(table.skip_scan.then_some("+skip"));
+                text.extend(table.range_checked.then_some("+checked"));
+                text.extend(
+                    (table.join != JoinMethod::NestedLoop).then(|| format!("+{:?}", table.join)),
+                );
+                text.extend(table.semi_join.map(|strategy| format!("+{strategy:?}")));
+                text.extend(table.rowid_filter.iter().map(|index| format!("+filter:{index}")));
+                text
+            }
+            Operator::Unknown { label } => format!("?{label}"),
+            Operator::Union { .. } => "union".to_owned(),
+            other => format!("{other:?}").to_lowercase(),
+        };
+        let children: Vec<_> = node.children.iter().map(write).collect();
+        if children.is_empty() { label } else { format!("{label}({})", children.join(" ")) }
+    }
+    write(&plan.shape())
 }

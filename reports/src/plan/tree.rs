@@ -141,10 +141,10 @@ fn figures(node: &Node) -> Vec<String> {
 fn misestimate(worst: Misestimate) -> String {
     let name = worst.node.table().map_or("", |table| &table.name);
     format!(
-        "\nWorst misestimate: {} kept {} rows in each loop, where {} were expected ({} times off).\n",
+        "\nWorst misestimate: {} is {} times off, with rows in each loop estimated at {} and measured at {}.\n",
         escape::terminal(name),
-        figure(worst.actual_rows),
-        figure(worst.estimated_rows),
         figure(worst.factor),
+        figure(worst.estimated_rows),
+        figure(worst.actual_rows),
     )
 }
