@@ -75,18 +75,17 @@ const OTHER_VERBS: [&str; 52] = [
 const EXPLAINED_VERBS: [&str; 6] = ["SELECT", "WITH", "INSERT", "REPLACE", "UPDATE", "DELETE"];
 
 pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
-    // A built-in's name wins, so a command means the same in every folder. `./tpch` is a folder.
-    let workload = match path.to_string_lossy().replace('_', "-").as_str() {
-        "tpch" => tpch::workload(options.scale)?,
-        "performance-schema" => logs::server_digests(options)?,
+    let workload = match built_in(path) {
+        Some("tpch") => tpch::workload(options.scale)?,
+        Some("performance-schema") => logs::server_digests(options)?,
         _ if path.is_dir() => folder(path, options)?,
         _ if path.exists() => {
             let mut workload = Workload::new(stem(path), None, Vec::new());
             workload.origin = add_file(&mut workload, path, options)?;
             workload
         }
-        name => {
-            let hint = match text::nearest(name, BUILT_IN) {
+        _ => {
+            let hint = match text::nearest(&path.to_string_lossy(), BUILT_IN) {
                 Some(nearest) => format!("did you mean the built-in `{nearest}`?"),
                 None => "`costlab init` starts a folder".to_owned(),
             };
@@ -107,6 +106,12 @@ pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
     }
     expect_distinct_names(&workload.queries)?;
     Ok(workload)
+}
+
+/// A built-in's name wins, so that a command means the same in every folder. `./tpch` is a folder.
+pub(crate) fn built_in(path: &Path) -> Option<&'static str> {
+    let name = path.to_str()?.replace('_', "-");
+    BUILT_IN.into_iter().find(|built_in| *built_in == name)
 }
 
 fn folder(path: &Path, options: &LoadOptions) -> Result<Workload> {
@@ -184,7 +189,7 @@ fn holds_queries(path: &Path) -> bool {
     !path.is_dir() && (name.trim_end_matches(".gz").ends_with(".sql") || (is_log && is_query_log()))
 }
 
-fn stem(path: &Path) -> String {
+pub(crate) fn stem(path: &Path) -> String {
     let path = if lowercase_name(path).ends_with(".gz") {
         path.with_extension("")
     } else {

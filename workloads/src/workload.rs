@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use costlab_probe::Target;
 use costlab_probe::sql::StatementKind;
 
-use crate::{Database, Result, Settings, Statistics};
+use crate::{Database, Result, Settings, Statistics, load};
 
 /// Named queries, and the tables that they need.
 #[derive(Clone, Debug)]
@@ -44,7 +44,7 @@ impl Workload {
 
     /// Reads a built-in workload, a folder, a `.sql` file or a query log.
     pub fn load(name_or_path: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
-        crate::load::workload(name_or_path.as_ref(), options)
+        load::workload(name_or_path.as_ref(), options)
     }
 
     /// Makes `target` ready for the queries: loads the schema, if there is one, into a scratch
@@ -58,6 +58,16 @@ impl Workload {
         match &self.origin {
             Origin::Folder(folder) => folder.join("snapshots"),
             _ => Path::new("snapshots").join(&self.name),
+        }
+    }
+
+    /// The [default snapshot folder](Self::default_snapshot_folder) of a workload that is not loaded.
+    pub fn snapshot_folder_for(name_or_path: impl AsRef<Path>) -> PathBuf {
+        let path = name_or_path.as_ref();
+        match load::built_in(path) {
+            Some(name) => Path::new("snapshots").join(name),
+            None if path.is_dir() => path.join("snapshots"),
+            None => Path::new("snapshots").join(load::stem(path)),
         }
     }
 }

@@ -89,6 +89,12 @@ impl Plan {
         shape::of(&self.root)
     }
 
+    /// The plan as a snapshot keeps it: its [`shape`](Self::shape), with each node's estimate and
+    /// with [`Table::SHARED_NOTE`], which [`same_shape`](Self::same_shape) needs.
+    pub fn shape_with_estimates(&self) -> Self {
+        Self::new(self.dialect, self.unit, shape::with_estimates(&self.root))
+    }
+
     /// Whether two plans have one shape. What only one dialect states, such as key parts or
     /// constant tables, is not held against the other, so this forgives more than `==` on shapes.
     pub fn same_shape(&self, other: &Self) -> bool {

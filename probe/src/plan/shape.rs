@@ -1,6 +1,6 @@
 //! What is left of a plan without its figures and spellings, and when two such shapes are one.
 
-use super::{Access, Block, Dialect, JoinMethod, Node, Operator, Plan, Role, Table};
+use super::{Access, Block, Dialect, Estimate, JoinMethod, Node, Operator, Plan, Role, Table};
 
 pub(super) fn of(node: &Node) -> Node {
     let mut shape = Node::new(match &node.operator {
@@ -9,6 +9,21 @@ pub(super) fn of(node: &Node) -> Node {
         other => other.clone(),
     });
     shape.children = parts(node).into_iter().map(of).collect();
+    shape
+}
+
+pub(super) fn with_estimates(node: &Node) -> Node {
+    fn restore(shape: &mut Node, node: &Node) {
+        shape.estimate = Estimate { cost_terms: Vec::new(), ..node.estimate.clone() };
+        if let (Operator::Table(shape), Some(table)) = (&mut shape.operator, node.table()) {
+            shape
+                .notes
+                .extend(table.has_note(Table::SHARED_NOTE).then(|| Table::SHARED_NOTE.to_owned()));
+        }
+        shape.children.iter_mut().zip(parts(node)).for_each(|(shape, node)| restore(shape, node));
+    }
+    let mut shape = of(node);
+    restore(&mut shape, node);
     shape
 }
 

@@ -54,7 +54,7 @@ impl Table {
     /// Marks the table that an `INSERT` writes, which is not read.
     pub(crate) const INSERT_NOTE: &str = "insert";
     /// Marks a use of a common table expression whose query stands under another use.
-    pub(crate) const SHARED_NOTE: &str = "shared";
+    pub const SHARED_NOTE: &str = "shared";
 
     /// An access to `name`, without an index.
     pub fn new(name: impl Into<String>, access: Access) -> Self {
