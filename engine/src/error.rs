@@ -20,6 +20,7 @@ struct Details {
 #[repr(u16)]
 pub(crate) enum Code {
     FileNotFound = 29,
+    Note = 1003,
     WrongForeignKey = 1005,
     DatabaseExists = 1007,
     CannotDropDatabase = 1008,
@@ -132,6 +133,7 @@ pub(crate) enum Code {
     CannotTruncate = 1701,
     UnknownExplainFormat = 1791,
     ReadOnlyTransaction = 1792,
+    Internal = 1815,
     GeneratedValueIgnored = 1906,
     ConnectionKilled = 1927,
     NotExplainable = 1933,

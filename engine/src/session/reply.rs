@@ -39,8 +39,12 @@ pub struct Summary {
     pub affected_rows: u64,
     /// The first value that AUTO_INCREMENT gave, or 0.
     pub last_insert_id: u64,
-    /// As SHOW WARNINGS lists them.
+    /// Such as "Rows matched: 1  Changed: 1  Warnings: 0". Often empty.
+    pub info: String,
+    /// The first 64, as SHOW WARNINGS lists them.
     pub warnings: Vec<Warning>,
+    /// How many there were in all.
+    pub warning_count: u64,
 }
 
 /// Something that did not stop a statement.

@@ -17,6 +17,11 @@ pub(crate) enum Definition {
         if_exists: IfExists,
         options: Options,
     },
+    /// Without a name, the one in use.
+    AlterDatabase {
+        name: Option<String>,
+        options: Options,
+    },
     DropDatabase {
         name: String,
         if_exists: bool,

@@ -17,8 +17,10 @@ impl Grammar<'_, '_> {
             return self.view(IfExists::Replace).map(Statement::Define);
         }
         if self.eat_any(&["DATABASE", "SCHEMA"]) {
-            self.skip_rest();
-            return Ok(Statement::Skipped("ALTER DATABASE".to_owned()));
+            let is_named = self.at_name() && !self.at_any(&["CHARACTER", "CHARSET", "COMMENT"]);
+            let name = is_named.then(|| self.name()).transpose()?;
+            let options = self.options()?;
+            return Ok(Statement::Define(Definition::AlterDatabase { name, options }));
         }
         if !self.eat("TABLE") {
             return self.skipped_object("ALTER");

@@ -184,7 +184,7 @@ impl Grammar<'_, '_> {
         Ok(())
     }
 
-    fn options(&mut self) -> Parsed<Options> {
+    pub(super) fn options(&mut self) -> Parsed<Options> {
         let mut options = Options::default();
         while self.option(&mut options)? {
             self.eat_token(&Token::Comma);

@@ -1,0 +1,229 @@
+//! Plans queries, runs them and sends their rows.
+
+use std::io;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use sqlparser::ast;
+
+use super::execution::Execution;
+use super::reply::{Client, Column, ColumnType, Row};
+use super::state::{Trace, lock};
+use super::system;
+use crate::error::{Code, Error, Result};
+use crate::executor::{self, Profile};
+use crate::explain::Options;
+use crate::optimizer::{self, Request};
+use crate::plan::Plan;
+use crate::query::{BoundQuery, Limit, Query};
+use crate::sql::bind::{self, Constant};
+use crate::value::{DataType, Representation, Value};
+
+pub(super) type RowSink<'a> = &'a mut dyn FnMut(&[Value]) -> Result<()>;
+
+/// A plan, and how long it took to find.
+pub(super) struct Planned {
+    pub plan: Plan,
+    pub planning_time: Duration,
+}
+
+/// A query that has run.
+pub(super) struct Run {
+    pub profile: Arc<Profile>,
+    pub options: Options,
+}
+
+impl Execution<'_> {
+    pub(super) fn select(&mut self, query: &ast::Query, client: &mut dyn Client) -> Result<()> {
+        let mut bound = bind::query(self, query)?;
+        let count = self.state.variables.sql_select_limit;
+        if count < u64::MAX {
+            let limit = match &mut bound.query {
+                Query::Select(select) => &mut select.limit,
+                Query::Compound(compound) => &mut compound.limit,
+            };
+            limit.get_or_insert(Limit { offset: 0, count });
+        }
+        let planned = self.plan(bound)?;
+        self.send_result(planned, client)
+    }
+
+    pub(super) fn select_into(&mut self, query: &ast::Query, variables: &[String]) -> Result<()> {
+        let planned = self.plan(bind::query(self, query)?)?;
+        if !variables.is_empty() && variables.len() != planned.plan.query.columns.len() {
+            let message = "The SELECT has a different number of columns than INTO has variables";
+            return Err(Error::new(Code::ColumnCountsDiffer, message));
+        }
+        match self.only_row(planned)? {
+            Some(row) => {
+                let names = variables.iter().map(|name| name.to_lowercase());
+                self.state.user_variables.extend(names.zip(row));
+                self.summary.affected_rows = u64::from(!variables.is_empty());
+            }
+            None => {
+                self.warning(Code::NoData, "No data - zero rows fetched, selected, or processed")
+            }
+        }
+        Ok(())
+    }
+
+    /// The value of an expression that stands outside any query.
+    pub(super) fn evaluate(&mut self, expr: &ast::Expr) -> Result<Constant> {
+        if let Some(constant) = bind::constant(self, expr)? {
+            return Ok(constant);
+        }
+        let planned = self.plan_aside(bind::expressions(self, &[expr])?)?;
+        let value = self.only_row(planned)?.and_then(|mut row| row.pop());
+        Ok(value.unwrap_or(Constant { value: Value::Null, data_type: DataType::Null }))
+    }
+
+    fn only_row(&mut self, planned: Planned) -> Result<Option<Vec<Constant>>> {
+        let types = result_types(&planned.plan);
+        let mut only = None;
+        self.run_plan(planned, &mut |row| match only.replace(row.to_vec()) {
+            Some(_) => Err(Error::new(Code::TooManyRows, "Result consisted of more than one row")),
+            None => Ok(()),
+        })?;
+        let typed = |(value, data_type)| Constant { value, data_type };
+        Ok(only.map(|row| row.into_iter().zip(types).map(typed).collect()))
+    }
+
+    /// Plans the user's query, which sets `Last_query_cost` and the trace.
+    pub(super) fn plan(&mut self, query: BoundQuery) -> Result<Planned> {
+        let started = Instant::now();
+        let plan = self.best_plans(query, 1)?.swap_remove(0);
+        Ok(Planned { plan, planning_time: started.elapsed() })
+    }
+
+    pub(super) fn best_plans(&mut self, query: BoundQuery, plans: usize) -> Result<Vec<Plan>> {
+        // Reading the trace must not replace it.
+        let trace = self.state.variables.optimizer_trace
+            && !self.found.borrow().iter().any(|(name, ..)| system::is_information_schema(name));
+        let optimized = self.optimize(query, plans, trace)?;
+        self.state.last_query_cost_ms = optimized.plans[0].query.cost().ms();
+        if let Some(json) = optimized.trace {
+            self.state.trace =
+                Some(Trace { query: String::from_utf8_lossy(self.sql).into(), json });
+        }
+        Ok(optimized.plans)
+    }
+
+    /// Plans a query of the engine's own, which leaves no mark on the connection.
+    pub(super) fn plan_aside(&self, query: BoundQuery) -> Result<Planned> {
+        let plan = self.optimize(query, 1, false)?.plans.swap_remove(0);
+        Ok(Planned { plan, planning_time: Duration::ZERO })
+    }
+
+    fn optimize(
+        &self,
+        query: BoundQuery,
+        plans: usize,
+        trace: bool,
+    ) -> Result<optimizer::Optimized> {
+        let global_costs = &lock(&self.shared.costs).clone();
+        let settings = &self.state.variables.optimizer;
+        optimizer::optimize(query, Request { settings, global_costs, plans, trace })
+    }
+
+    pub(super) fn run_plan(&mut self, planned: Planned, sink: RowSink<'_>) -> Result<Run> {
+        self.check_running()?;
+        let options = self.explain_options(planned.planning_time);
+        let profile = Arc::new(Profile::new(Arc::new(planned.plan), self.timing));
+        lock(&self.process.activity).query = Some((profile.clone(), options.clone()));
+        let environment = executor::Environment {
+            killed: &self.process.interrupted,
+            deadline: self.deadline(),
+            settings: &self.state.variables.optimizer,
+            memory_limit_bytes: self.state.variables.max_query_memory,
+        };
+        executor::run(&profile, environment, sink)?;
+        Ok(Run { profile, options })
+    }
+
+    pub(super) fn send_result(&mut self, planned: Planned, client: &mut dyn Client) -> Result<()> {
+        let names = planned.plan.query.columns.iter().map(|slot| &planned.plan.slots[slot.0].name);
+        let columns = names.cloned().zip(result_types(&planned.plan)).collect();
+        let mut sender = self.begin_result(columns, client)?;
+        self.run_plan(planned, &mut |row| sender.send(row))?;
+        self.state.found_rows = sender.rows;
+        Ok(())
+    }
+
+    pub(super) fn begin_result<'c>(
+        &mut self,
+        columns: Vec<(String, DataType)>,
+        client: &'c mut dyn Client,
+    ) -> Result<Sender<'c>> {
+        let (names, types): (Vec<_>, Vec<_>) = columns.into_iter().unzip();
+        let describe = |(name, data_type)| Column { name, column_type: column_type(data_type) };
+        let columns: Vec<_> = names.into_iter().zip(&types).map(describe).collect();
+        self.sent_rows = true;
+        client.columns(&columns).map_err(client_lost)?;
+        Ok(Sender { client, types, row: Row::default(), rows: 0 })
+    }
+
+    fn deadline(&self) -> Option<Instant> {
+        let seconds = self.state.variables.max_statement_time;
+        (seconds > 0.0).then(|| self.started + Duration::from_secs_f64(seconds))
+    }
+
+    pub(super) fn check_running(&self) -> Result<()> {
+        if self.process.interrupted.load(Relaxed) {
+            return Err(Error::new(Code::Interrupted, "Query execution was interrupted"));
+        }
+        if self.deadline().is_some_and(|deadline| Instant::now() >= deadline) {
+            let message = "Query execution was interrupted (max_statement_time exceeded)";
+            return Err(Error::new(Code::Timeout, message));
+        }
+        Ok(())
+    }
+}
+
+/// Spells rows out for a client.
+pub(super) struct Sender<'c> {
+    client: &'c mut dyn Client,
+    types: Vec<DataType>,
+    row: Row,
+    rows: u64,
+}
+
+impl Sender<'_> {
+    pub fn send(&mut self, values: &[Value]) -> Result<()> {
+        self.row.clear();
+        for (value, data_type) in values.iter().zip(&self.types) {
+            match value {
+                Value::Null => self.row.push_null(),
+                value => self.row.push_with(|text| data_type.write_text(value, text)),
+            }
+        }
+        self.rows += 1;
+        self.client.row(&self.row).map_err(client_lost)
+    }
+}
+
+fn client_lost(error: io::Error) -> Error {
+    Error::new(Code::ClientLost, format!("Cannot send the result: {error}"))
+}
+
+fn result_types(plan: &Plan) -> Vec<DataType> {
+    plan.query.columns.iter().map(|slot| plan.slots[slot.0].data_type.clone()).collect()
+}
+
+fn column_type(data_type: &DataType) -> ColumnType {
+    let is_binary = data_type.collation().is_some_and(|collation| collation.is_binary());
+    if is_binary || matches!(data_type, DataType::Bit { .. }) {
+        return ColumnType::Binary;
+    }
+    match data_type.representation() {
+        Representation::Null => ColumnType::Null,
+        Representation::Int => ColumnType::Integer,
+        Representation::UInt => ColumnType::Unsigned,
+        Representation::Double => ColumnType::Double,
+        Representation::Decimal => ColumnType::Decimal { scale: data_type.scale().unwrap_or(0) },
+        Representation::Date => ColumnType::Date,
+        Representation::DateTime => ColumnType::DateTime,
+        Representation::Time => ColumnType::Time,
+        Representation::Str => ColumnType::Text,
+    }
+}

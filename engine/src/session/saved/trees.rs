@@ -1,0 +1,342 @@
+//! A plan as three trees: of steps, of the scans within each table's step, and of conditions.
+//!
+//! Nodes are numbered from 1, each before its children. Rows and costs are for the whole query,
+//! over all loops, and a node's cost includes its children's.
+
+use crate::catalog::Table;
+use crate::cost::Cost;
+use crate::plan::{
+    AccessMethod, GroupMethod, IndexRead, Join, JoinKind, JoinMethod, MergeKind, Node, Operator,
+    Plan, QueryPlan, Scan, ScanKind, Selectivity, SubqueryStrategy, TableAccess,
+};
+use crate::query::{Expr, ExprKind, SetOperator, Slot, SourceId, SourceKind};
+
+#[derive(Default)]
+pub(super) struct Trees {
+    pub steps: Vec<Step>,
+    pub scans: Vec<ScanNode>,
+    pub conditions: Vec<Condition>,
+}
+
+pub(super) struct Step {
+    pub parent: Option<u64>,
+    pub select_id: Option<u32>,
+    pub operation: String,
+    pub table: Option<String>,
+    pub key: Option<String>,
+    /// On the top step of a subquery.
+    pub strategy: Option<&'static str>,
+    pub loops: f64,
+    pub rows: f64,
+    pub cost: Cost,
+}
+
+pub(super) struct ScanNode {
+    pub parent: Option<u64>,
+    pub step_no: u64,
+    pub kind: &'static str,
+    pub table: String,
+    pub key: Option<String>,
+    pub rows: f64,
+    pub cost: Cost,
+}
+
+pub(super) struct Condition {
+    pub parent: Option<u64>,
+    pub place: Place,
+    pub kind: &'static str,
+    pub text: String,
+    pub selectivity: Option<f64>,
+}
+
+/// Where a condition is tested.
+#[derive(Clone, Copy)]
+pub(super) struct Place {
+    pub step_no: u64,
+    pub scan_no: Option<u64>,
+}
+
+/// The query block that a node is in.
+#[derive(Clone, Copy)]
+struct Block {
+    select_id: Option<u32>,
+    /// How often it runs in the whole query.
+    runs: f64,
+}
+
+impl Trees {
+    pub fn of(plan: &Plan) -> Self {
+        let mut walk = Walk { plan, trees: Self::default() };
+        walk.block(&plan.query, None, 1.0);
+        walk.trees
+    }
+
+    /// The tables in the order of the plan, each with its access.
+    pub fn accesses(&self) -> String {
+        let access = |step: &Step| {
+            let key = step.key.as_ref().map(|key| format!("({key})")).unwrap_or_default();
+            Some(format!("{}: {}{key}", step.table.as_ref()?, step.operation))
+        };
+        self.steps.iter().filter_map(access).collect::<Vec<_>>().join(", ")
+    }
+}
+
+struct Walk<'a> {
+    plan: &'a Plan,
+    trees: Trees,
+}
+
+impl Walk<'_> {
+    /// Adds a query block that is started `starts` times. Without parameters it runs only once.
+    fn block(&mut self, query: &QueryPlan, parent: Option<u64>, starts: f64) {
+        let runs = if query.parameters.is_empty() { starts.min(1.0) } else { starts };
+        self.step(&query.root, parent, Block { select_id: query.select_id, runs });
+    }
+
+    /// Adds a node and all below it, and returns their cost.
+    fn step(&mut self, node: &Node, parent: Option<u64>, block: Block) -> Cost {
+        let position = self.trees.steps.len();
+        let step_no = position as u64 + 1;
+        let loops = node.estimate.loops * block.runs;
+        let completed_loops = loops * node.estimate.completion;
+        self.trees.steps.push(Step {
+            parent,
+            select_id: block.select_id,
+            operation: operation(&node.operator),
+            table: self.table_name(&node.operator),
+            key: None,
+            strategy: None,
+            loops,
+            rows: node.estimate.rows * completed_loops,
+            cost: Cost::default(),
+        });
+        self.details(node, step_no, completed_loops);
+
+        let mut cost = node.estimate.running.clone() * block.runs + &node.estimate.startup;
+        let inner = match node.operator {
+            Operator::SemiJoinScan { select_id, .. } => {
+                Block { select_id: Some(select_id), ..block }
+            }
+            _ => block,
+        };
+        for input in node.inputs() {
+            cost += &self.step(input, Some(step_no), inner);
+        }
+        self.nested_blocks(node, step_no, block);
+        self.trees.steps[position].cost = cost.clone();
+        cost
+    }
+
+    /// Their costs are already part of the node's own.
+    fn nested_blocks(&mut self, node: &Node, step_no: u64, block: Block) {
+        let loops = node.estimate.loops * block.runs;
+        match &node.operator {
+            Operator::Derived { query, .. } => self.block(query, Some(step_no), loops),
+            Operator::Compound { parts, .. } => {
+                parts.iter().for_each(|part| self.block(part, Some(step_no), loops));
+            }
+            _ => {}
+        }
+        for subquery in &node.subqueries {
+            let top = self.trees.steps.len();
+            self.block(&subquery.query, Some(step_no), subquery.evaluations * block.runs);
+            self.trees.steps[top].strategy = Some(match subquery.strategy {
+                SubqueryStrategy::Rerun { .. } => "rerun",
+                SubqueryStrategy::InToExists { .. } => "in_to_exists",
+                SubqueryStrategy::Materialize { .. } => "materialization",
+            });
+        }
+    }
+
+    /// Adds a step's scans and conditions.
+    fn details(&mut self, node: &Node, step_no: u64, loops: f64) {
+        let first_scan = self.trees.scans.len() as u64 + 1;
+        match &node.operator {
+            Operator::Table(access) => self.access(access, node, step_no, loops),
+            Operator::Filter { input, condition, selectivity } => {
+                // The table's scans are the next to be added.
+                let scan_no = matches!(input.operator, Operator::Table(_)).then_some(first_scan);
+                self.condition(condition, Some(selectivity), None, Place { step_no, scan_no });
+            }
+            Operator::Join(join) => {
+                if let Some(condition) = &join.condition {
+                    self.condition(condition, None, None, Place { step_no, scan_no: None });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn access(&mut self, access: &TableAccess, node: &Node, step_no: u64, loops: f64) {
+        let first = self.trees.scans.len();
+        self.scan(&access.scan, access.source, None, step_no, loops);
+        let mut keys: Vec<_> =
+            self.trees.scans[first..].iter().filter_map(|s| s.key.clone()).collect();
+        keys.dedup();
+        self.trees.steps[step_no as usize - 1].key = (!keys.is_empty()).then(|| keys.join(","));
+
+        let Some(read) = index_read(&access.method) else { return };
+        if let Some(condition) = &read.index_condition {
+            let filtered = read.rowid_filter.as_ref().map_or(1.0, |filter| filter.selectivity);
+            let fraction = (node.estimate.rows / (access.rows_examined * filtered)).min(1.0);
+            let selectivity = Selectivity { fraction, arguments: Vec::new() };
+            let on_index =
+                self.trees.scans[first..].iter().position(|scan| scan.kind != ROWID_TO_ROW);
+            let scan_no = on_index.map(|at| (first + at + 1) as u64);
+            self.condition(condition, Some(&selectivity), None, Place { step_no, scan_no });
+        }
+    }
+
+    fn scan(
+        &mut self,
+        scan: &Scan,
+        source: SourceId,
+        parent: Option<u64>,
+        step_no: u64,
+        loops: f64,
+    ) {
+        let index_name = |(table, index): (&Table, usize)| table.schema.indexes[index].name.clone();
+        self.trees.scans.push(ScanNode {
+            parent,
+            step_no,
+            kind: scan_kind(scan.kind),
+            table: self.plan.sources[source.0].alias.clone(),
+            key: self.table(source).zip(scan.index).map(index_name),
+            rows: scan.rows * loops,
+            cost: scan.cost.clone() * loops,
+        });
+        let scan_no = self.trees.scans.len() as u64;
+        for input in &scan.inputs {
+            self.scan(input, source, Some(scan_no), step_no, loops);
+        }
+    }
+
+    fn condition(
+        &mut self,
+        expr: &Expr,
+        selectivity: Option<&Selectivity>,
+        parent: Option<u64>,
+        place: Place,
+    ) {
+        let (kind, arguments) = match &expr.kind {
+            ExprKind::And(_) => ("and", expr.children()),
+            ExprKind::Or(_) => ("or", expr.children()),
+            ExprKind::Not(_) => ("not", expr.children()),
+            _ => ("predicate", Vec::new()),
+        };
+        let text = expr.to_sql(&|slot| self.slot_name(slot));
+        let fraction = selectivity.map(|selectivity| selectivity.fraction);
+        self.trees.conditions.push(Condition { parent, place, kind, text, selectivity: fraction });
+        let condition_no = self.trees.conditions.len() as u64;
+        for (position, argument) in arguments.into_iter().enumerate() {
+            let selectivity = selectivity.and_then(|whole| whole.arguments.get(position));
+            self.condition(argument, selectivity, Some(condition_no), place);
+        }
+    }
+
+    fn slot_name(&self, slot: Slot) -> String {
+        let slot = &self.plan.slots[slot.0];
+        match slot.column {
+            Some((source, _)) => format!("{}.{}", self.plan.sources[source.0].alias, slot.name),
+            None => slot.name.clone(),
+        }
+    }
+
+    fn table(&self, source: SourceId) -> Option<&Table> {
+        match &self.plan.sources[source.0].kind {
+            SourceKind::Table(table) => Some(table),
+            _ => None,
+        }
+    }
+
+    fn table_name(&self, operator: &Operator) -> Option<String> {
+        let source = match operator {
+            Operator::Table(access) => access.source,
+            Operator::Derived { source, .. } | Operator::JsonTable { source, .. } => *source,
+            Operator::SemiJoinScan { select_id, .. } => {
+                return Some(format!("<subquery{select_id}>"));
+            }
+            _ => return None,
+        };
+        Some(self.plan.sources[source.0].alias.clone())
+    }
+}
+
+const ROWID_TO_ROW: &str = "rowid_to_row";
+
+fn scan_kind(kind: ScanKind) -> &'static str {
+    match kind {
+        ScanKind::Table => "table_scan",
+        ScanKind::Index => "index_scan",
+        ScanKind::Range => "range",
+        ScanKind::Lookup => "lookup",
+        ScanKind::RangeChecked => "range_checked",
+        ScanKind::Merge(MergeKind::Union) => "union",
+        ScanKind::Merge(MergeKind::Intersection) => "intersection",
+        ScanKind::Merge(MergeKind::SortUnion) => "sort_union",
+        ScanKind::RowidToRow => ROWID_TO_ROW,
+    }
+}
+
+fn index_read(method: &AccessMethod) -> Option<&IndexRead> {
+    match method {
+        AccessMethod::IndexScan(read)
+        | AccessMethod::Range { read, .. }
+        | AccessMethod::Lookup { read, .. } => Some(read),
+        _ => None,
+    }
+}
+
+fn operation(operator: &Operator) -> String {
+    let name = match operator {
+        Operator::Join(join) => return join_name(join),
+        Operator::Table(access) => access_type(&access.method),
+        Operator::SingleRow => "single_row",
+        Operator::Empty { .. } => "empty",
+        Operator::Derived { key, .. } if key.is_empty() => "derived_scan",
+        Operator::Derived { .. } => "derived_lookup",
+        Operator::JsonTable { .. } => "json_table",
+        Operator::SemiJoinScan { .. } => "materialized_scan",
+        Operator::Filter { .. } => "filter",
+        Operator::Group { method: GroupMethod::Streaming, .. } => "group",
+        Operator::Group { .. } => "temporary_group",
+        Operator::Distinct { .. } => "distinct",
+        Operator::Sort { .. } => "sort",
+        Operator::Limit { .. } => "limit",
+        Operator::Compute { .. } => "output",
+        Operator::Compound { operator: SetOperator::Union, .. } => "union",
+        Operator::Compound { operator: SetOperator::Intersect, .. } => "intersect",
+        Operator::Compound { operator: SetOperator::Except, .. } => "except",
+    };
+    name.to_owned()
+}
+
+/// As in EXPLAIN's `type` column.
+fn access_type(method: &AccessMethod) -> &'static str {
+    match method {
+        AccessMethod::TableScan | AccessMethod::RangeChecked(_) => "ALL",
+        AccessMethod::IndexScan(_) => "index",
+        AccessMethod::Range { .. } => "range",
+        AccessMethod::IndexMerge(_) => "index_merge",
+        AccessMethod::Lookup { unique: false, .. } => "ref",
+        AccessMethod::Lookup { key, .. } if key.iter().all(|k| k.value.as_constant().is_some()) => {
+            "const"
+        }
+        AccessMethod::Lookup { .. } => "eq_ref",
+    }
+}
+
+fn join_name(join: &Join) -> String {
+    let method = match join.method {
+        JoinMethod::NestedLoop => "nested_loop",
+        JoinMethod::BlockNestedLoop { .. } => "block_nested_loop",
+        JoinMethod::Hash { .. } => "hash",
+    };
+    let kind = match join.kind {
+        JoinKind::Inner => "join",
+        JoinKind::Left => "left_join",
+        JoinKind::Semi(_) => "semi_join",
+        JoinKind::Anti(_) => "anti_join",
+    };
+    format!("{method}_{kind}")
+}

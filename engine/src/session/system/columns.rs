@@ -1,0 +1,132 @@
+//! Lists the columns of tables and views.
+
+use super::objects::Entry;
+use super::yes_or_no;
+use crate::catalog::{Column, ColumnDefault, Index, Object, PRIMARY, TableSchema};
+use crate::error::Result;
+use crate::session::execution::Execution;
+use crate::session::listing::Listing;
+use crate::session::quoting;
+use crate::sql::bind::{self, Environment};
+use crate::sql::parse;
+use crate::value::{DataType, Representation};
+
+/// information_schema spells a default as SQL, and SHOW COLUMNS as a value.
+#[derive(Clone, Copy, PartialEq)]
+pub(in crate::session) enum Defaults {
+    Quoted,
+    Bare,
+}
+
+struct Row<'a> {
+    entry: &'a Entry,
+    position: usize,
+    column: Column,
+}
+
+pub(in crate::session) fn list(
+    entries: &[Entry],
+    execution: &Execution<'_>,
+    defaults: Defaults,
+) -> Listing {
+    let mut rows = Vec::new();
+    for entry in entries {
+        match columns_of(entry, execution) {
+            Ok(columns) => {
+                rows.extend(columns.into_iter().enumerate().map(|(position, column)| Row {
+                    entry,
+                    position,
+                    column,
+                }))
+            }
+            Err(broken_view) => execution.warn(broken_view),
+        }
+    }
+    let collation = |row: &Row<'_>| row.column.data_type.collation().filter(|c| !c.is_binary());
+    let is_string = |row: &Row<'_>| row.column.data_type.collation().is_some();
+    Listing::of(&rows)
+        .text("TABLE_CATALOG", |_| "def")
+        .text("TABLE_SCHEMA", |row| &row.entry.database)
+        .text("TABLE_NAME", |row| &row.entry.name)
+        .text("COLUMN_NAME", |row| &row.column.name)
+        .integer("ORDINAL_POSITION", |row| row.position as u64 + 1)
+        .optional_text("COLUMN_DEFAULT", |row| default_text(&row.column, defaults))
+        .text("IS_NULLABLE", |row| yes_or_no(row.column.nullable))
+        .text("DATA_TYPE", |row| {
+            row.column.type_text().split(['(', ' ']).next().unwrap_or_default().to_owned()
+        })
+        .integer("CHARACTER_MAXIMUM_LENGTH", |row| {
+            is_string(row).then(|| row.column.data_type.max_chars().into())
+        })
+        .integer("NUMERIC_PRECISION", |row| digits(&row.column.data_type).map(|(all, _)| all))
+        .integer("NUMERIC_SCALE", |row| digits(&row.column.data_type).map(|(_, scale)| scale))
+        .optional_text("CHARACTER_SET_NAME", |row| Some(collation(row)?.charset().name()))
+        .optional_text("COLLATION_NAME", |row| Some(collation(row)?.name()))
+        .text("COLUMN_TYPE", |row| row.column.type_text())
+        .text("COLUMN_KEY", |row| {
+            row.entry.table().map_or("", |t| key_role(&t.schema, row.position))
+        })
+        .text("EXTRA", |row| row.column.extra_text())
+        .text("PRIVILEGES", |_| "select,insert,update,references")
+        .text("COLUMN_COMMENT", |row| row.column.definition.comment.as_deref().unwrap_or_default())
+        .text("IS_GENERATED", |row| {
+            row.column.definition.generated.as_ref().map_or("NEVER", |_| "ALWAYS")
+        })
+        .optional_text("GENERATION_EXPRESSION", |row| {
+            row.column.definition.generated.as_ref().map(ToString::to_string)
+        })
+        .done()
+}
+
+fn columns_of(entry: &Entry, execution: &Execution<'_>) -> Result<Vec<Column>> {
+    if let Object::Table(table) = &entry.object {
+        return Ok(table.schema.columns.clone());
+    }
+    // A view over information_schema.COLUMNS would otherwise list itself for ever.
+    if execution.describes_view.replace(true) {
+        return Ok(Vec::new());
+    }
+    let (database, name) = (quoting::identifier(&entry.database), quoting::identifier(&entry.name));
+    let query = parse::query(&format!("SELECT * FROM {database}.{name}"));
+    let bound = query.and_then(|query| bind::query(execution, &query));
+    execution.describes_view.set(false);
+    let bound = bound?;
+    let slots = bound.query.columns().into_iter().map(|slot| &bound.slots[slot.0]);
+    Ok(slots.map(|slot| Column::new(&slot.name, slot.data_type.clone(), slot.nullable)).collect())
+}
+
+fn default_text(column: &Column, defaults: Defaults) -> Option<String> {
+    let text = column.default_text();
+    if defaults == Defaults::Bare {
+        return text;
+    }
+    let is_quoted = matches!(column.default, ColumnDefault::Constant(_))
+        && (column.data_type.is_temporal() || column.data_type.collation().is_some());
+    match text {
+        Some(text) if is_quoted => Some(quoting::literal(&text)),
+        None if column.nullable => Some("NULL".to_owned()),
+        text => text,
+    }
+}
+
+/// An exact number's digits, in all and after the point.
+fn digits(data_type: &DataType) -> Option<(u64, u64)> {
+    use Representation::{Decimal, Int, UInt};
+    let scale = u64::from(data_type.scale().unwrap_or(0));
+    matches!(data_type.representation(), Int | UInt | Decimal)
+        .then(|| (u64::from(data_type.whole_digits()) + scale, scale))
+}
+
+fn key_role(schema: &TableSchema, column: usize) -> &'static str {
+    let any = |test: &dyn Fn(&Index) -> bool| schema.indexes.iter().any(test);
+    let leads = |index: &Index| index.declared().first().is_some_and(|part| part.column == column);
+    if any(&|index| index.name == PRIMARY && index.declared().iter().any(|p| p.column == column)) {
+        "PRI"
+    } else if any(&|index| leads(index) && index.unique && index.declared_parts == 1) {
+        "UNI"
+    } else if any(&leads) {
+        "MUL"
+    } else {
+        ""
+    }
+}
