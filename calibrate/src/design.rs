@@ -1,0 +1,136 @@
+//! The design matrix: how often each query pays each constant.
+
+use costlab_probe::constants::{self, Constant, Override, Terms};
+use costlab_probe::{Flavor, Target};
+
+use crate::Result;
+use crate::bench::{Lab, Subject};
+use crate::fit::{Observation, Unknown};
+use crate::options::Progress;
+use crate::timing::quantile;
+use crate::true_rows::Weights;
+
+/// MariaDB shows six decimals, so anything less would read as zero.
+pub(crate) const LEAST_VALUE: f64 = 1e-6;
+/// A query has really missed the buffer pool if a typical repeat reads this many pages.
+const MISSED_PAGES: f64 = 20.0;
+/// A disk cost is fitted if this many training queries missed.
+const MISSING_QUERIES: usize = 3;
+/// MariaDB's disk cost is for a block of this size, whatever the page size.
+const MARIADB_BLOCK_BYTES: f64 = 4096.0;
+
+/// The constants to fit, and a row for each subject, in the order of [`Lab::subjects`].
+pub(crate) struct Design {
+    pub constants: Vec<Constant>,
+    pub unknowns: Vec<Unknown>,
+    pub rows: Vec<Row>,
+}
+
+pub(crate) struct Row {
+    pub true_rows: Observation,
+    pub estimated_rows: Observation,
+    pub held_out: bool,
+    pub pages_read: f64,
+}
+
+/// The constants of the whole server and of `engines`, in the order of `engines`.
+pub(crate) fn in_scope(all: &[Constant], engines: &[String], flavor: Flavor) -> Vec<Constant> {
+    if flavor == Flavor::MySql {
+        return all.to_vec();
+    }
+    let owners = engines.iter().map(|engine| Some(engine.as_str())).chain([None]);
+    let of_owner = |owner| all.iter().filter(move |constant| constant.id.engine() == owner);
+    owners.flat_map(of_owner).cloned().collect()
+}
+
+impl Design {
+    /// Finds every subject's terms. The rows have no times until [`Self::add_times`].
+    pub fn find(
+        lab: &mut Lab,
+        changes: &mut Override,
+        constants: Vec<Constant>,
+        progress: &mut Progress,
+    ) -> Result<Self> {
+        let mut rows = Vec::new();
+        for bench in &mut lab.benches {
+            let connection = bench.connection.as_mut();
+            let root_has_all = connection.server().flavor == Flavor::Embedded;
+            let queries: Vec<&str> = bench.subjects.iter().map(|it| it.sql.as_str()).collect();
+            let terms = constants::terms(connection, changes, &constants, &queries)?;
+            for (subject, terms) in bench.subjects.iter().zip(&terms) {
+                let weights = |analyzed| Weights::new(&terms.plan, analyzed, root_has_all);
+                rows.push(Row {
+                    true_rows: observe(terms, &weights(Some(&subject.analyzed)), &constants),
+                    estimated_rows: observe(terms, &weights(None), &constants),
+                    held_out: subject.held_out,
+                    pages_read: 0.0,
+                });
+            }
+            progress.spent();
+        }
+        let unknown = |constant: &Constant| Unknown {
+            current: constant.value,
+            min: LEAST_VALUE,
+            max: constant.max,
+            keep: constant.id.is_disk_cost() || constant.id.is_disk_ratio(),
+        };
+        Ok(Self { unknowns: constants.iter().map(unknown).collect(), constants, rows })
+    }
+
+    /// Gives each row its times, and frees the disk costs of which the runs have something to say.
+    pub fn add_times(&mut self, lab: &mut Lab, times_ms: Vec<Vec<f64>>) -> Result<()> {
+        let count_per_page = disk_count_per_page(lab.benches[0].connection.as_mut())?;
+        let subjects: Vec<(&str, &Subject)> = lab.subjects().collect();
+        for ((row, times_ms), (_, subject)) in self.rows.iter_mut().zip(times_ms).zip(&subjects) {
+            row.true_rows.times_ms = times_ms;
+            row.pages_read = quantile(&subject.pages_read, 0.5);
+        }
+        for column in 0..self.constants.len() {
+            let id = &self.constants[column].id;
+            if !id.is_disk_cost() {
+                continue;
+            }
+            // MySQL's count of pages is the whole server's, so its plan must expect misses too.
+            let pays = |row: &Row, group: &str| {
+                id.engine() == Some(group) || row.true_rows.counts[column] > 0.0
+            };
+            let payers = self.rows.iter_mut().zip(&subjects).filter(|(row, it)| pays(row, it.0));
+            let payers: Vec<&mut Row> = payers.map(|(row, _)| row).collect();
+            let missed = payers.iter().filter(|it| !it.held_out && it.pages_read >= MISSED_PAGES);
+            if missed.count() >= MISSING_QUERIES {
+                self.unknowns[column].keep = false;
+                // Like true rows: the pages really read take the place of the expected ones.
+                for row in payers {
+                    row.true_rows.counts[column] = row.pages_read * count_per_page;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn observe(terms: &Terms, weights: &Weights, constants: &[Constant]) -> Observation {
+    let count = |(column, constant): (usize, &Constant)| match constant.id.is_disk_ratio() {
+        // The ratio is a factor in the disk cost's count, so it must not be counted again.
+        true => 0.0,
+        false => weights.sum(terms.slopes.iter().map(|slopes| slopes[column])).max(0.0),
+    };
+    let counts: Vec<f64> = constants.iter().enumerate().map(count).collect();
+    let priced: f64 = counts.iter().zip(constants).map(|(count, it)| count * it.value).sum();
+    let fixed = (weights.cost(&terms.plan) - priced).max(0.0);
+    Observation { counts, fixed, times_ms: Vec::new() }
+}
+
+/// The cost that one page from disk adds for each unit of the disk constant.
+fn disk_count_per_page(target: &mut dyn Target) -> Result<f64> {
+    const MS_PER_MICROSECOND: f64 = 0.001;
+    Ok(match target.server().flavor {
+        Flavor::MySql => 1.0,
+        Flavor::MariaDb => {
+            let page = target.query("SHOW VARIABLES LIKE 'innodb_page_size'")?;
+            let page_bytes = page.rows.first().and_then(|row| row.number(1));
+            MS_PER_MICROSECOND * page_bytes.unwrap_or(MARIADB_BLOCK_BYTES) / MARIADB_BLOCK_BYTES
+        }
+        _ => MS_PER_MICROSECOND,
+    })
+}

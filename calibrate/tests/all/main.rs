@@ -1,0 +1,3 @@
+//! The calibrate crate, through its public interface.
+
+mod fit;

@@ -1,0 +1,50 @@
+//! Experiments that sort or group the rows of a scan.
+
+use super::expectation::Step;
+use super::tables::{Table, Tables};
+use super::{Expectation, Experiment, Pattern, flatten};
+
+pub(super) fn all(tables: &Tables) -> Vec<Experiment> {
+    flatten([sorts(tables), temporary_tables(tables)])
+}
+
+/// Asking for the last row alone makes the target sort them all, and send one.
+fn sorts(tables: &Tables) -> Pattern {
+    let Tables { small, medium, large, narrow, .. } = *tables;
+    let mut pattern = Pattern::new("sort");
+    let plan = Expectation::scan().then(Step::Sort);
+    for (Table { name, rows, .. }, variant, keys) in [
+        (small, "number", "partner"),
+        (medium, "number", "partner"),
+        (large, "number", "partner"),
+        (small, "two-numbers", "shelf, tally"),
+        (narrow, "two-numbers", "shelf, tally"),
+        (small, "string", "label"),
+    ] {
+        let last = rows - 1;
+        let sql =
+            format!("SELECT amount FROM {name} t USE INDEX () ORDER BY {keys} LIMIT {last}, 1");
+        pattern.add(format!("{name}-{variant}"), &plan, sql);
+    }
+    pattern
+}
+
+/// Few groups pay for finding a group, and many for adding one.
+fn temporary_tables(tables: &Tables) -> Pattern {
+    let mut pattern = Pattern::new("temporary table");
+    let plan = Expectation::scan().then(Step::TemporaryTable);
+    for Table { name, rows, .. } in [tables.small, tables.medium] {
+        for (variant, key) in [("few-groups", "amount"), ("many-groups", "partner")] {
+            let sql = format!(
+                "SELECT {key}, SUM(shelf) AS total FROM {name} t USE INDEX () \
+                 GROUP BY {key} HAVING total < 0"
+            );
+            pattern.add(format!("{name}-{variant}"), &plan, sql);
+        }
+        // The limit keeps the derived table from being merged into the outer query.
+        let sql =
+            format!("SELECT SUM(amount) FROM (SELECT amount, tally FROM {name} t LIMIT {rows}) d");
+        pattern.add(format!("{name}-derived"), &plan, sql);
+    }
+    pattern
+}
