@@ -166,7 +166,6 @@ impl Override {
 
     fn claim_server(&mut self) -> Result<()> {
         let server = self.connection.as_mut();
-        server.set_session("autocommit", "1")?;
         server.set_session("lock_wait_timeout", FLUSH_WAIT_SECONDS)?;
         // Trial values are not for replicas. An account that may not say so can still go on.
         is_permitted(server.set_session("sql_log_bin", "0"))?;
