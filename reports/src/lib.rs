@@ -4,3 +4,4 @@ pub mod calibration;
 pub mod escape;
 pub mod gate;
 pub mod plan;
+pub mod rows;

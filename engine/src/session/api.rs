@@ -9,6 +9,7 @@ use super::execution::Execution;
 use super::process::Process;
 pub use super::reply::{Client, Column, ColumnType, Reply, Row, Summary, Warning};
 use super::saved;
+pub use super::server::{Server, ServerOptions};
 use super::state::{ConnectionState, Shared, lock};
 use crate::catalog::Catalog;
 use crate::error::{Code, Error, Result};
@@ -56,7 +57,7 @@ impl Default for Engine {
 /// One connection, with its own variables and current database.
 #[derive(Debug)]
 pub struct Session {
-    shared: Arc<Shared>,
+    pub(super) shared: Arc<Shared>,
     catalog: Catalog,
     pub(super) process: Arc<Process>,
     pub(super) state: ConnectionState,
@@ -107,6 +108,17 @@ impl Session {
     /// A handle with which another thread can stop this connection's statements.
     pub fn interrupter(&self) -> Interrupter {
         Interrupter { process: self.process.clone() }
+    }
+
+    /// Forgets variables and temporary tables, as a new connection would not know them.
+    pub(super) fn reset(&mut self) {
+        self.catalog = self.shared.catalog.connect();
+        self.state = ConnectionState {
+            database: self.state.database.take(),
+            variables: lock(&self.shared.variables).clone(),
+            forbids_server_files: self.state.forbids_server_files,
+            ..ConnectionState::default()
+        };
     }
 
     fn collect(&mut self, sql: &[u8], input: Option<&mut dyn Read>) -> Result<Reply> {

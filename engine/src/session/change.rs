@@ -113,7 +113,7 @@ impl change::Context for Execution<'_> {
 
     fn run(&mut self, query: BoundQuery, sink: RowSink<'_>) -> Result<()> {
         let planned = self.plan(query)?;
-        self.last_run = Some(self.run_plan(planned, sink)?);
+        self.last_run.set(Some(self.run_plan(planned, sink)?));
         Ok(())
     }
 

@@ -73,7 +73,7 @@ impl Execution<'_> {
             Statement::Show(show) => self.show(show)?.send(self, client)?,
             Statement::Use(database) => self.use_database(database)?,
             Statement::FlushTables(_) => self.catalog.flush_tables(),
-            Statement::FlushStatus => self.state.last_query_cost_ms = 0.0,
+            Statement::FlushStatus => self.state.last_query_cost_ms.set(0.0),
             Statement::Kill { connection, query_only } => {
                 self.shared.processes.kill(self.connection_id(&connection)?, query_only)?;
                 self.check_running()?;
@@ -95,7 +95,7 @@ impl Execution<'_> {
         Ok(())
     }
 
-    pub(super) fn connection_id(&mut self, id: &ast::Expr) -> Result<u64> {
+    pub(super) fn connection_id(&self, id: &ast::Expr) -> Result<u64> {
         let id = self.evaluate(id)?.value;
         let number = (!id.is_null()).then(|| u64::try_from(id.to_i128()).ok()).flatten();
         number

@@ -34,7 +34,7 @@ pub(super) struct Execution<'a> {
     pub timing: Timing,
     pub purpose: Purpose,
     /// The query that a change ran to find its rows.
-    pub last_run: Option<Run>,
+    pub last_run: Cell<Option<Run>>,
     pub describes_view: Cell<bool>,
     now: DateTime,
     snapshot: OnceCell<Snapshot>,
@@ -62,7 +62,7 @@ impl<'a> Execution<'a> {
             found: RefCell::default(),
             timing: Timing::Off,
             purpose: Purpose::Select,
-            last_run: None,
+            last_run: Cell::new(None),
             describes_view: Cell::new(false),
             now: DateTime::from_unix_micros(since_epoch.as_micros() as i64),
             snapshot: OnceCell::new(),

@@ -126,7 +126,7 @@ impl Listing {
         self,
         condition: &str,
         name: &str,
-        execution: &mut Execution<'_>,
+        execution: &Execution<'_>,
     ) -> Result<Self> {
         let columns = self.columns.clone();
         let table = Object::Table(Arc::new(self.into_table(name)?));
@@ -149,7 +149,7 @@ impl Listing {
 
 impl Execution<'_> {
     /// Runs a query of the engine's own.
-    pub(super) fn rows_of(&mut self, sql: &str) -> Result<Vec<Vec<Value>>> {
+    pub(super) fn rows_of(&self, sql: &str) -> Result<Vec<Vec<Value>>> {
         let planned = self.plan_aside(bind::query(self, &*parse::query(sql)?)?)?;
         let mut rows = Vec::new();
         self.run_plan(planned, &mut |row| {

@@ -15,6 +15,7 @@ mod query;
 mod quoting;
 mod reply;
 mod saved;
+mod server;
 mod show;
 mod state;
 mod system;

@@ -69,7 +69,7 @@ impl Execution<'_> {
     }
 
     /// The value of an expression that stands outside any query.
-    pub(super) fn evaluate(&mut self, expr: &ast::Expr) -> Result<Constant> {
+    pub(super) fn evaluate(&self, expr: &ast::Expr) -> Result<Constant> {
         if let Some(constant) = bind::constant(self, expr)? {
             return Ok(constant);
         }
@@ -78,7 +78,7 @@ impl Execution<'_> {
         Ok(value.unwrap_or(Constant { value: Value::Null, data_type: DataType::Null }))
     }
 
-    fn only_row(&mut self, planned: Planned) -> Result<Option<Vec<Constant>>> {
+    fn only_row(&self, planned: Planned) -> Result<Option<Vec<Constant>>> {
         let types = result_types(&planned.plan);
         let mut only = None;
         self.run_plan(planned, &mut |row| match only.replace(row.to_vec()) {
@@ -90,21 +90,21 @@ impl Execution<'_> {
     }
 
     /// Plans the user's query, which sets `Last_query_cost` and the trace.
-    pub(super) fn plan(&mut self, query: BoundQuery) -> Result<Planned> {
+    pub(super) fn plan(&self, query: BoundQuery) -> Result<Planned> {
         let started = Instant::now();
         let plan = self.best_plans(query, 1)?.swap_remove(0);
         Ok(Planned { plan, planning_time: started.elapsed() })
     }
 
-    pub(super) fn best_plans(&mut self, query: BoundQuery, plans: usize) -> Result<Vec<Plan>> {
+    pub(super) fn best_plans(&self, query: BoundQuery, plans: usize) -> Result<Vec<Plan>> {
         // Reading the trace must not replace it.
         let trace = self.state.variables.optimizer_trace
             && !self.found.borrow().iter().any(|(name, ..)| system::is_information_schema(name));
         let optimized = self.optimize(query, plans, trace)?;
-        self.state.last_query_cost_ms = optimized.plans[0].query.cost().ms();
+        self.state.last_query_cost_ms.set(optimized.plans[0].query.cost().ms());
         if let Some(json) = optimized.trace {
-            self.state.trace =
-                Some(Trace { query: String::from_utf8_lossy(self.sql).into(), json });
+            let query = String::from_utf8_lossy(self.sql).into();
+            self.state.trace.replace(Some(Trace { query, json }));
         }
         Ok(optimized.plans)
     }
@@ -126,7 +126,7 @@ impl Execution<'_> {
         optimizer::optimize(query, Request { settings, global_costs, plans, trace })
     }
 
-    pub(super) fn run_plan(&mut self, planned: Planned, sink: RowSink<'_>) -> Result<Run> {
+    pub(super) fn run_plan(&self, planned: Planned, sink: RowSink<'_>) -> Result<Run> {
         self.check_running()?;
         let options = self.explain_options(planned.planning_time);
         let profile = Arc::new(Profile::new(Arc::new(planned.plan), self.timing));

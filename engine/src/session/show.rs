@@ -100,7 +100,7 @@ const CHARACTER_SETS: Headings = &[
 const BRIEF_CHARS: usize = 100;
 
 impl Execution<'_> {
-    pub(super) fn show(&mut self, show: Show) -> Result<Listing> {
+    pub(super) fn show(&self, show: Show) -> Result<Listing> {
         let listing = self.shown(show.subject)?;
         match show.filter {
             None => Ok(listing),

@@ -1,5 +1,6 @@
 //! What outlives a statement.
 
+use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -66,8 +67,8 @@ pub(super) struct ConnectionState {
     pub transaction: TransactionState,
     /// Those of the last statement.
     pub diagnostics: Diagnostics,
-    pub trace: Option<Trace>,
-    pub last_query_cost_ms: f64,
+    pub trace: RefCell<Option<Trace>>,
+    pub last_query_cost_ms: Cell<f64>,
     pub last_insert_id: u64,
     pub row_count: i64,
     pub found_rows: u64,

@@ -102,16 +102,17 @@ impl Execution<'_> {
     /// `Last_query_cost` and the trace as the query set them.
     fn write_description(&mut self, sql: &str) -> Result<()> {
         let Statement::Change(statement) = parse::statement(sql.as_bytes())? else { return Ok(()) };
-        let (cost, trace) = (self.state.last_query_cost_ms, self.state.trace.take());
+        let (cost, trace) = (self.state.last_query_cost_ms.get(), self.state.trace.take());
         let mut inner =
             Execution::new(self.shared, self.catalog, self.process, self.state, self.sql);
         let result =
             change::change(statement, None, self.catalog, &inner.change_settings(), &mut inner);
-        (self.state.last_query_cost_ms, self.state.trace) = (cost, trace);
+        self.state.last_query_cost_ms.set(cost);
+        self.state.trace.replace(trace);
         result.map(drop)
     }
 
-    pub(super) fn saved_plan(&mut self, name: &str, plan_no: u64) -> Result<Planned> {
+    pub(super) fn saved_plan(&self, name: &str, plan_no: u64) -> Result<Planned> {
         let saved = lock(&self.shared.saved_plans).get(name).cloned();
         let row = format!(
             "SELECT 1 FROM mysql.saved_plans WHERE name = {} AND plan_no = {plan_no}",
@@ -144,7 +145,7 @@ impl Execution<'_> {
             }
         }
         let plan = Plan { sources: sources.into(), ..plan.clone() };
-        self.state.last_query_cost_ms = plan.query.cost().ms();
+        self.state.last_query_cost_ms.set(plan.query.cost().ms());
         Ok(Planned { plan, planning_time: Duration::ZERO })
     }
 }

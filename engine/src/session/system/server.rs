@@ -20,7 +20,7 @@ pub(in crate::session) fn status(execution: &Execution<'_>) -> Listing {
         ("Connections", shared.processes.opened().to_string()),
         (
             "Last_query_cost",
-            cost_text(state.last_query_cost_ms, state.variables.explain_cost_digits),
+            cost_text(state.last_query_cost_ms.get(), state.variables.explain_cost_digits),
         ),
         ("Questions", state.statements.to_string()),
         ("Threads_connected", shared.processes.all().len().to_string()),
@@ -52,7 +52,7 @@ pub(super) fn optimizer_costs(execution: &Execution<'_>) -> Listing {
 }
 
 pub(super) fn optimizer_trace(execution: &Execution<'_>) -> Listing {
-    Listing::of(execution.state.trace.as_slice())
+    Listing::of(execution.state.trace.borrow().as_slice())
         .text("QUERY", |trace| &trace.query)
         .text("TRACE", |trace| format!("{:#}", trace.json))
         .integer("MISSING_BYTES_BEYOND_MAX_MEM_SIZE", |_| 0)
