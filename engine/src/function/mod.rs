@@ -1,21 +1,58 @@
-//! Operators, scalar functions and aggregates.
+//! Operators, scalar functions and aggregates: what each makes of its arguments' values.
+//!
+//! The binder converts arguments to what a function expects and settles the result's type, so a
+//! call only computes. Most functions are a [`Builtin`]: one row in their subject's table.
 
-use crate::error::{Error, Result};
+mod aggregate;
+mod arithmetic;
+mod builtin;
+mod calendar;
+mod cast;
+mod context;
+mod date_format;
+mod encoding;
+mod interval;
+mod json;
+mod like;
+mod number;
+mod pattern;
+mod print;
+mod string;
+
+pub(crate) use aggregate::{Accumulator, AggregateFunction};
+pub(crate) use builtin::{Builtin, Parameter, Shape};
+pub(crate) use cast::{Cast, CastKind};
+pub(crate) use context::Context;
+pub(crate) use encoding::from_hex;
+pub(crate) use interval::Unit;
+pub(crate) use json::{Fallback, JsonColumn, JsonPath, JsonTable};
+pub(crate) use like::{LikePattern, like_bounds};
+
+use crate::error::Result;
 use crate::value::{Collation, DataType, Value};
 
 /// A scalar function or operator that needs all of its arguments.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Function {
+    /// The operands of the arithmetic operators are numbers.
     Add,
     Subtract,
     Multiply,
+    Divide,
+    /// To the type of the result.
+    Cast(Box<Cast>),
+    /// The text and the pattern.
+    Like { escape: Option<char>, collation: Collation },
+    /// A moment or a time, and an amount of the unit.
+    AddInterval { unit: Unit, subtract: bool },
+    Extract(Unit),
+    TimestampDiff(Unit),
+    /// `RAND()` or `RAND(seed)`. Each call with a constant seed has a `sequence` of its own.
+    Random { sequence: Option<u32> },
     /// `SLEEP(seconds)`, which gives 0. The executor does the waiting, so that it can be killed.
     Sleep,
-    /// The text and the pattern.
-    Like {
-        escape: Option<char>,
-        collation: crate::value::Collation,
-    },
+    /// With the collation of its text arguments.
+    Builtin(&'static Builtin, Collation),
 }
 
 /// How much work one call is, for the cost model.
@@ -32,108 +69,55 @@ pub(crate) enum Effort {
 impl Function {
     /// Whether two calls with the same arguments may differ.
     pub fn is_volatile(&self) -> bool {
-        todo!()
+        match self {
+            Self::Builtin(builtin, _) => builtin.is_volatile,
+            _ => matches!(self, Self::Random { .. } | Self::Sleep),
+        }
     }
 
     /// Whether any NULL argument makes the result NULL.
+    #[inline]
     pub fn is_strict(&self) -> bool {
-        todo!()
+        match self {
+            Self::Builtin(builtin, _) => builtin.is_strict,
+            _ => !matches!(self, Self::Random { .. } | Self::Sleep),
+        }
     }
 
     pub fn effort(&self) -> Effort {
-        todo!()
-    }
-}
-
-/// What an aggregate computes.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum AggregateFunction {
-    /// `COUNT(*)` has no arguments.
-    Count,
-    Sum,
-    Avg,
-    Min,
-    Max,
-}
-
-/// Bounds that hold every string matching a LIKE pattern: the first included, the second excluded.
-/// `None` if the pattern starts with a wildcard.
-pub(crate) fn like_bounds(
-    _pattern: &Value,
-    _escape: Option<char>,
-    _column: &DataType,
-) -> Option<(Value, Option<Value>)> {
-    todo!()
-}
-
-#[derive(Debug, Default)]
-pub(crate) struct Context {}
-
-impl Context {
-    pub fn new(_strict: bool) -> Self {
-        Self {}
+        match self {
+            Self::Builtin(builtin, _) => builtin.effort,
+            Self::Like { .. } => Effort::Linear,
+            Self::Cast(cast) if cast.from.collation().is_some() => Effort::Linear,
+            _ => Effort::Constant,
+        }
     }
 
-    pub fn take_warnings(&mut self) -> Vec<Error> {
-        Vec::new()
-    }
-}
-
-impl Function {
-    pub fn call(
-        &self,
-        _arguments: &[&Value],
-        _result: &DataType,
-        _context: &mut Context,
-    ) -> Result<Value> {
-        todo!()
-    }
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct LikePattern {}
-
-impl LikePattern {
-    pub fn new(_pattern: &[u8], _escape: Option<char>, _collation: Collation) -> Self {
-        todo!()
-    }
-
-    pub fn matches(&self, _text: &[u8]) -> bool {
-        todo!()
-    }
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Accumulator {}
-
-impl Accumulator {
-    pub fn new(_aggregate: &crate::query::Aggregate, _result: &DataType) -> Self {
-        todo!()
-    }
-
-    pub fn add(&mut self, _arguments: &[&Value]) -> Result<()> {
-        todo!()
-    }
-
-    pub fn finish(&self, _result: &DataType) -> Result<Value> {
-        todo!()
-    }
-}
-
-impl crate::query::JsonTable {
-    pub fn rows(&self, _document: &Value, _context: &mut Context) -> Result<Vec<Vec<Value>>> {
-        todo!()
-    }
-}
-
-impl crate::query::Expr {
-    pub fn to_sql(&self, _name: &dyn Fn(crate::query::Slot) -> String) -> String {
-        todo!()
-    }
-}
-
-impl crate::query::Aggregate {
-    pub fn to_sql(&self, _name: &dyn Fn(crate::query::Slot) -> String) -> String {
-        todo!()
+    /// `result` is the type of the call's expression.
+    pub fn call(&self, arguments: &[&Value], result: &DataType, context: &mut Context) -> Result<Value> {
+        if arguments.iter().any(|argument| argument.is_null()) && self.is_strict() {
+            return Ok(Value::Null);
+        }
+        match self {
+            Self::Add => arithmetic::add(arguments[0], arguments[1], result),
+            Self::Subtract => arithmetic::subtract(arguments[0], arguments[1], result),
+            Self::Multiply => arithmetic::multiply(arguments[0], arguments[1], result),
+            Self::Divide => arithmetic::divide(arguments[0], arguments[1], result, context),
+            Self::Cast(cast) => cast.apply(arguments[0], result, context),
+            Self::Like { escape, collation } => {
+                let (text, pattern) = (arguments[0].bytes(), arguments[1].bytes());
+                Ok(like::matches(text, pattern, *escape, *collation).into())
+            }
+            Self::AddInterval { unit, subtract } => {
+                unit.add(arguments[0], arguments[1], *subtract, result, context)
+            }
+            Self::Extract(unit) => Ok(unit.extract(arguments[0]).into()),
+            Self::TimestampDiff(unit) => Ok(unit.between(arguments[0], arguments[1]).into()),
+            Self::Random { sequence } => {
+                Ok(context.random(arguments.first().map(|seed| seed.to_i64()), *sequence).into())
+            }
+            Self::Sleep => Ok(Value::Int(0)),
+            Self::Builtin(builtin, collation) => builtin.call(arguments, *collation, result, context),
+        }
     }
 }

@@ -14,6 +14,7 @@ pub(crate) use hint::{Hint, HintKind, IndexHint, IndexHintKind, IndexHintScope};
 
 use crate::catalog::Table;
 use crate::function::AggregateFunction;
+pub(crate) use crate::function::JsonTable;
 use crate::value::DataType;
 
 /// A place in the statement's row.
@@ -64,10 +65,6 @@ pub(crate) enum SourceKind {
     /// Its document is in [`Relation::JsonTable`].
     JsonTable(Arc<JsonTable>),
 }
-
-/// The paths and columns of a JSON_TABLE.
-#[derive(Debug)]
-pub(crate) struct JsonTable {}
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Query {

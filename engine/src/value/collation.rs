@@ -232,6 +232,10 @@ impl Collation {
         self.rules == Rules::Bytes
     }
 
+    pub fn pads(self) -> bool {
+        self.pads
+    }
+
     pub fn ignores_case(self) -> bool {
         !matches!(self.rules, Rules::Bytes | Rules::Unicode { case: true, .. })
     }

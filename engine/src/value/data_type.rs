@@ -101,9 +101,19 @@ impl DataType {
         Self::Str { kind, max_chars, collation }
     }
 
+    /// The type of a JSON column.
     pub fn json() -> Self {
-        let collation = Collation::DEFAULT.charset().bin_collation();
+        Self::json_in(Collation::DEFAULT.charset().bin_collation())
+    }
+
+    pub fn json_in(collation: Collation) -> Self {
         Self::Str { kind: StrKind::Json, max_chars: u32::MAX, collation }
+    }
+
+    /// A DOUBLE that prints with this many decimals, or with as many as it needs.
+    pub fn fixed_double(scale: Option<u8>) -> Self {
+        let scale = scale.filter(|&scale| scale <= Decimal::MAX_DIGITS);
+        Self::Double { single: false, digits: scale.map(|scale| (17 + scale, scale)) }
     }
 
     /// A DECIMAL with these digits before and after the point, as far as they fit.

@@ -211,9 +211,25 @@ impl Collation {
         weights.extend_from_slice(weight.encode_utf8(&mut [0; 4]).as_bytes());
     }
 
-    /// Whether two single characters are the same to LIKE, which never pads.
-    pub fn same_char(self, left: &[u8], right: &[u8]) -> bool {
+    /// Whether two strings are the same to LIKE and LOCATE, which never pad.
+    pub fn equals_unpadded(self, left: &[u8], right: &[u8]) -> bool {
         left == right || Self { pads: false, ..self }.compare(left, right).is_eq()
+    }
+
+    /// How every string that starts with `left` compares with every one that starts with `right`,
+    /// if that is always the same.
+    pub fn divergence(self, left: &[u8], right: &[u8]) -> Option<Ordering> {
+        let rules = match self.rules {
+            Rules::Unicode { .. } => Rules::Unicode { accents: false, case: false },
+            other => other,
+        };
+        let [left, right] = [left, right].map(|text| {
+            let mut key = Vec::new();
+            Self { rules, pads: false, ..self }.write_key(text, &mut key);
+            key.pop();
+            key
+        });
+        left.iter().zip(&right).map(|(a, b)| a.cmp(b)).find(|order| order.is_ne())
     }
 }
 
