@@ -117,6 +117,7 @@ pub(crate) enum Code {
     NoDefault = 1364,
     DivisionByZero = 1365,
     WrongValueForColumn = 1366,
+    IllegalDouble = 1367,
     DataTooLong = 1406,
     TableChanged = 1412,
     TooBigScale = 1425,

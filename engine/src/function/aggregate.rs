@@ -20,9 +20,14 @@ pub(crate) enum AggregateFunction {
     Min,
     Max,
     /// Its arguments are strings.
-    GroupConcat { separator: Vec<u8> },
+    GroupConcat {
+        separator: Vec<u8>,
+    },
     /// With `root`, the standard deviation.
-    Variance { sample: bool, root: bool },
+    Variance {
+        sample: bool,
+        root: bool,
+    },
     BitAnd,
     BitOr,
     BitXor,
@@ -39,20 +44,42 @@ pub(crate) struct Accumulator {
 #[derive(Debug, Clone)]
 enum State {
     Count,
-    ExactSum { sum: Decimal, is_mean: bool },
-    RealSum { sum: f64, is_mean: bool },
-    Extreme { best: Value, wanted: Ordering, comparison: Comparison },
-    Concat { text: Vec<u8>, separator: Box<[u8]> },
+    ExactSum {
+        sum: Decimal,
+        is_mean: bool,
+    },
+    RealSum {
+        sum: f64,
+        is_mean: bool,
+    },
+    Extreme {
+        best: Value,
+        wanted: Ordering,
+        comparison: Comparison,
+    },
+    Concat {
+        text: Vec<u8>,
+        separator: Box<[u8]>,
+    },
     /// Welford's running mean and sum of squared deviations.
-    Variance { mean: f64, squares: f64, sample: bool, root: bool },
-    Bits { bits: u64, combine: fn(u64, u64) -> u64 },
+    Variance {
+        mean: f64,
+        squares: f64,
+        sample: bool,
+        root: bool,
+    },
+    Bits {
+        bits: u64,
+        combine: fn(u64, u64) -> u64,
+    },
 }
 
 impl Accumulator {
     /// `result` is the type of the aggregate's slot.
     pub fn new(aggregate: &Aggregate, result: &DataType) -> Self {
         let is_mean = aggregate.function == AggregateFunction::Avg;
-        let extreme = |wanted| State::Extreme { best: Value::Null, wanted, comparison: result.comparison() };
+        let extreme =
+            |wanted| State::Extreme { best: Value::Null, wanted, comparison: result.comparison() };
         let state = match &aggregate.function {
             AggregateFunction::Count => State::Count,
             AggregateFunction::Sum | AggregateFunction::Avg => match result {
@@ -115,7 +142,8 @@ impl Accumulator {
                 *squares += deviation * (value.to_f64() - *mean);
             }
             State::Bits { bits, combine } => {
-                *bits = combine(*bits, value.to_i128().clamp(i64::MIN.into(), u64::MAX.into()) as u64);
+                *bits =
+                    combine(*bits, value.to_i128().clamp(i64::MIN.into(), u64::MAX.into()) as u64);
             }
         }
     }
@@ -127,8 +155,12 @@ impl Accumulator {
             State::Bits { bits, .. } => Some(bits.into()),
             _ if self.rows == 0 => Some(Value::Null),
             State::ExactSum { sum, is_mean: false } => sum.rescale(scale).map(Value::from),
-            State::ExactSum { sum, .. } => sum.div_to_scale((self.rows as i64).into(), scale).map(Value::from),
-            State::RealSum { sum, is_mean } => real(if is_mean { sum / self.rows as f64 } else { sum }),
+            State::ExactSum { sum, .. } => {
+                sum.div_to_scale((self.rows as i64).into(), scale).map(Value::from)
+            }
+            State::RealSum { sum, is_mean } => {
+                real(if is_mean { sum / self.rows as f64 } else { sum })
+            }
             State::Extreme { ref best, .. } => Some(best.clone()),
             State::Concat { ref text, .. } => Some(cut_to_limit(text, result).into()),
             State::Variance { sample: true, .. } if self.rows == 1 => Some(Value::Null),

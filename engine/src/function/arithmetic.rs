@@ -7,7 +7,9 @@ use crate::value::{DataType, Decimal, Value};
 #[inline]
 pub(super) fn add(left: &Value, right: &Value, result: &DataType) -> Result<Value> {
     match result {
-        DataType::Decimal { .. } => exact(left.to_decimal().checked_add(right.to_decimal()), result),
+        DataType::Decimal { .. } => {
+            exact(left.to_decimal().checked_add(right.to_decimal()), result)
+        }
         DataType::Double { .. } => real(left.to_f64() + right.to_f64()),
         _ => whole(left.to_i128().checked_add(right.to_i128()), result),
     }
@@ -17,7 +19,9 @@ pub(super) fn add(left: &Value, right: &Value, result: &DataType) -> Result<Valu
 #[inline]
 pub(super) fn subtract(left: &Value, right: &Value, result: &DataType) -> Result<Value> {
     match result {
-        DataType::Decimal { .. } => exact(left.to_decimal().checked_sub(right.to_decimal()), result),
+        DataType::Decimal { .. } => {
+            exact(left.to_decimal().checked_sub(right.to_decimal()), result)
+        }
         DataType::Double { .. } => real(left.to_f64() - right.to_f64()),
         _ => whole(left.to_i128().checked_sub(right.to_i128()), result),
     }
@@ -36,7 +40,12 @@ pub(super) fn multiply(left: &Value, right: &Value, result: &DataType) -> Result
     .ok_or_else(|| overflow(result, format_args!("{left} * {right}")))
 }
 
-pub(super) fn divide(left: &Value, right: &Value, result: &DataType, context: &mut Context) -> Result<Value> {
+pub(super) fn divide(
+    left: &Value,
+    right: &Value,
+    result: &DataType,
+    context: &mut Context,
+) -> Result<Value> {
     match result {
         _ if right.truth() == Some(false) => return context.division_by_zero(),
         DataType::Decimal { scale, .. } => {
@@ -75,5 +84,8 @@ pub(super) fn overflow(result: &DataType, operation: std::fmt::Arguments) -> Err
         _ if result.is_unsigned() => ("BIGINT UNSIGNED", ""),
         _ => ("BIGINT", ""),
     };
-    Error::new(Code::ValueOutOfRange, format!("{name} value is out of range in '{operation}'{remark}"))
+    Error::new(
+        Code::ValueOutOfRange,
+        format!("{name} value is out of range in '{operation}'{remark}"),
+    )
 }

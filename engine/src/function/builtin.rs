@@ -96,7 +96,17 @@ impl Builtin {
             _ => Effort::Constant,
         };
         let (required, repeating) = (parameters.len(), 0);
-        Self { name, parameters, required, repeating, returns, body, is_strict: true, is_volatile: false, effort }
+        Self {
+            name,
+            parameters,
+            required,
+            repeating,
+            returns,
+            body,
+            is_strict: true,
+            is_volatile: false,
+            effort,
+        }
     }
 
     /// Lets the last `count` arguments be left out.
@@ -127,7 +137,8 @@ impl Builtin {
 
     /// `name` is in lower case.
     pub fn named(name: &str) -> Option<&'static Self> {
-        let name = SYNONYMS.iter().find(|(synonym, _)| *synonym == name).map_or(name, |pair| pair.1);
+        let name =
+            SYNONYMS.iter().find(|(synonym, _)| *synonym == name).map_or(name, |pair| pair.1);
         Self::all().find(|builtin| builtin.name == name)
     }
 

@@ -17,10 +17,15 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("dayofmonth", &[Moment], int, |c| ok(c.date(0).day())),
     Builtin::new("dayofyear", &[Moment], int, |c| ok(day_of_year(c.date(0)))),
     Builtin::new("weekday", &[Moment], int, |c| ok(weekday(c.date(0)))),
-    Builtin::new("dayofweek", &[Moment], int, |c| ok(weekday(c.date(0)).map(|day| (day + 1) % 7 + 1))),
+    Builtin::new("dayofweek", &[Moment], int, |c| {
+        ok(weekday(c.date(0)).map(|day| (day + 1) % 7 + 1))
+    }),
     Builtin::new("dayname", &[Moment], varchar::<9>, |c| ok(day_name(c.date(0)))),
     Builtin::new("monthname", &[Moment], varchar::<9>, |c| ok(month_name(c.date(0)))),
-    Builtin::new("week", &[Moment, Integer], int, |c| ok(week(c.date(0), c.integer_or(1, 0)).map(|week| week.1))).optional(1),
+    Builtin::new("week", &[Moment, Integer], int, |c| {
+        ok(week(c.date(0), c.integer_or(1, 0)).map(|week| week.1))
+    })
+    .optional(1),
     Builtin::new("weekofyear", &[Moment], int, |c| ok(week(c.date(0), 3).map(|week| week.1))),
     Builtin::new("yearweek", &[Moment, Integer], int, year_week).optional(1),
     Builtin::new("hour", &[Span], int, |c| ok(c.span(0).clock().hour)),
@@ -29,27 +34,49 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("microsecond", &[Span], int, |c| ok(c.span(0).clock().micro)),
     Builtin::new("last_day", &[Moment], date, last_day),
     Builtin::new("to_days", &[Moment], int, |c| ok(c.date(0).day_number())),
-    Builtin::new("to_seconds", &[Moment], bigint, |c| ok(c.moment(0).elapsed_micros().map(|micros| micros / MICROS_PER_SECOND))),
+    Builtin::new("to_seconds", &[Moment], bigint, |c| {
+        ok(c.moment(0).elapsed_micros().map(|micros| micros / MICROS_PER_SECOND))
+    }),
     Builtin::new("from_days", &[Integer], date, from_days),
     Builtin::new("datediff", &[Moment, Moment], int, date_diff),
     Builtin::new("makedate", &[Integer, Integer], date, make_date),
     Builtin::new("maketime", &[Integer, Integer, Number], time_like::<2>, make_time),
     Builtin::new("time_to_sec", &[Span], seconds_type, |c| seconds(c, Some(c.span(0).0))),
     Builtin::new("sec_to_time", &[Number], time_like::<0>, |c| time(c, micros(c.arguments[0]))),
-    Builtin::new("unix_timestamp", &[Moment], seconds_type, |c| seconds(c, c.moment(0).unix_micros())),
-    Builtin::new("from_unixtime", &[Number], |s| DataType::DateTime { digits: s.second_digits(0) }, from_unix_time),
+    Builtin::new("unix_timestamp", &[Moment], seconds_type, |c| {
+        seconds(c, c.moment(0).unix_micros())
+    }),
+    Builtin::new(
+        "from_unixtime",
+        &[Number],
+        |s| DataType::DateTime { digits: s.second_digits(0) },
+        from_unix_time,
+    ),
     Builtin::new("timediff", &[Any, Any], |s| DataType::Time { digits: both_digits(s) }, time_diff),
     Builtin::new("addtime", &[Any, Span], shifted_type, |c| add_time(c, c.span(1).0)),
     Builtin::new("subtime", &[Any, Span], shifted_type, |c| add_time(c, -c.span(1).0)),
     Builtin::new("period_add", &[Integer, Integer], bigint, period_add),
-    Builtin::new("period_diff", &[Integer, Integer], bigint, |c| ok(period_months(c, 0) - period_months(c, 1))),
+    Builtin::new("period_diff", &[Integer, Integer], bigint, |c| {
+        ok(period_months(c, 0) - period_months(c, 1))
+    }),
 ];
 
 pub(super) const MONTHS: [&str; 12] = [
-    "January", "February", "March", "April", "May", "June", "July", "August", "September",
-    "October", "November", "December",
+    "January",
+    "February",
+    "March",
+    "April",
+    "May",
+    "June",
+    "July",
+    "August",
+    "September",
+    "October",
+    "November",
+    "December",
 ];
-pub(super) const DAYS: [&str; 7] = ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
+pub(super) const DAYS: [&str; 7] =
+    ["Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"];
 
 fn time_like<const AT: usize>(shape: &Shape) -> DataType {
     DataType::Time { digits: shape.second_digits(AT) }
@@ -107,7 +134,8 @@ pub(super) fn week(date: Date, mode: i64) -> Option<(i64, i64)> {
     };
     let (day, mut year) = (date.day_number()?, date.year());
     if has_no_week_zero {
-        year += i64::from(day >= first_week_start(year + 1)) - i64::from(day < first_week_start(year));
+        year +=
+            i64::from(day >= first_week_start(year + 1)) - i64::from(day < first_week_start(year));
     }
     Some((year, (day - first_week_start(year)).div_euclid(7) + 1))
 }
@@ -130,7 +158,9 @@ fn date_diff(call: &mut Call) -> Result<Value> {
 }
 
 fn make_date(call: &mut Call) -> Result<Value> {
-    let (year @ 0..=9999, day @ 1..) = (call.integer(0), call.integer(1)) else { return Ok(Value::Null) };
+    let (year @ 0..=9999, day @ 1..) = (call.integer(0), call.integer(1)) else {
+        return Ok(Value::Null);
+    };
     let year = if year < 100 { full_year(year) } else { year };
     ok(Date::from_day_number(Date::days_before(year).saturating_add(day)))
 }
@@ -147,7 +177,9 @@ fn time(call: &Call, micros: i128) -> Result<Value> {
 
 fn seconds(call: &Call, micros: Option<i64>) -> Result<Value> {
     match call.result {
-        DataType::Decimal { .. } => ok(exact(micros.map(|micros| Decimal::new(micros.into(), 6)), call.result)),
+        DataType::Decimal { .. } => {
+            ok(exact(micros.map(|micros| Decimal::new(micros.into(), 6)), call.result))
+        }
         _ => ok(micros.map(|micros| micros / MICROS_PER_SECOND)),
     }
 }
@@ -182,7 +214,8 @@ fn time_diff(call: &mut Call) -> Result<Value> {
     let elapsed = |moment: Option<Value>| moment?.to_datetime()?.elapsed_micros();
     let difference = match (&left, &right) {
         (Some(Value::Time(left)), Some(Value::Time(right))) => Some(left.0 - right.0),
-        (Some(Value::Date(_)), Some(Value::DateTime(_))) | (Some(Value::DateTime(_)), Some(Value::Date(_))) => None,
+        (Some(Value::Date(_)), Some(Value::DateTime(_)))
+        | (Some(Value::DateTime(_)), Some(Value::Date(_))) => None,
         _ => elapsed(left).zip(elapsed(right)).map(|(left, right)| left - right),
     };
     difference.map_or(Ok(Value::Null), |difference| time(call, difference.into()))
@@ -191,7 +224,9 @@ fn time_diff(call: &mut Call) -> Result<Value> {
 fn add_time(call: &mut Call, micros: i64) -> Result<Value> {
     let digits = call.result.scale().unwrap_or(6);
     let sum: Option<Value> = time_or_moment(call.arguments[0]).and_then(|start| match start {
-        Value::Time(start) => Some(Time::clamped((start.0 + micros).into()).truncated(digits).into()),
+        Value::Time(start) => {
+            Some(Time::clamped((start.0 + micros).into()).truncated(digits).into())
+        }
         _ => {
             let sum = start.to_datetime()?.plus_micros(micros)?;
             (sum.elapsed_micros()? >= 366 * MICROS_PER_DAY).then(|| sum.into())

@@ -22,7 +22,12 @@ pub(crate) enum CastKind {
 }
 
 impl Cast {
-    pub(super) fn apply(&self, value: &Value, to: &DataType, context: &mut Context) -> Result<Value> {
+    pub(super) fn apply(
+        &self,
+        value: &Value,
+        to: &DataType,
+        context: &mut Context,
+    ) -> Result<Value> {
         if self.kind == CastKind::Store {
             return Ok(to.store(value, &self.from).unwrap_or_else(|rejected| rejected.nearest));
         }
@@ -54,7 +59,9 @@ impl Cast {
                 let number = value.to_decimal();
                 let is_implicit = self.kind == CastKind::Implicit;
                 match number.rescale(scale) {
-                    Some(rounded) if is_implicit || rounded.has_at_most(precision) => Ok(rounded.into()),
+                    Some(rounded) if is_implicit || rounded.has_at_most(precision) => {
+                        Ok(rounded.into())
+                    }
                     _ if is_implicit || precision > Decimal::MAX_DIGITS => {
                         Err(overflow(to, format_args!("{value}")))
                     }
@@ -77,9 +84,17 @@ impl Cast {
         }
     }
 
-    fn to_string(&self, value: &Value, to: &DataType, collation: Collation, context: &mut Context) -> Result<Value> {
+    fn to_string(
+        &self,
+        value: &Value,
+        to: &DataType,
+        collation: Collation,
+        context: &mut Context,
+    ) -> Result<Value> {
         let converted = match (value, self.from.collation()) {
-            (Value::Str(text), Some(from)) if collation.is_binary() => Ok(from.charset().encode(text)),
+            (Value::Str(text), Some(from)) if collation.is_binary() => {
+                Ok(from.charset().encode(text))
+            }
             (Value::Str(text), Some(from)) if from.is_binary() => collation.charset().decode(text),
             (Value::Str(text), _) => collation.charset().admit(text).map(Into::into),
             _ => {
@@ -93,7 +108,9 @@ impl Cast {
             context.note(Error::new(Code::WrongValue, message));
             mended.into()
         });
-        let (CastKind::Explicit, &DataType::Str { kind: StrKind::Char, max_chars, .. }) = (self.kind, to) else {
+        let (CastKind::Explicit, &DataType::Str { kind: StrKind::Char, max_chars, .. }) =
+            (self.kind, to)
+        else {
             return Ok(Value::text(text));
         };
         let mut kept = collation.prefix(&text, max_chars as usize).to_vec();
@@ -113,8 +130,12 @@ fn to_temporal(value: &Value, to: &DataType, context: &mut Context) -> Result<Va
         DataType::Time { .. } => {
             value.parse_time().map(|read| (read.value.truncated(digits).into(), read.is_whole))
         }
-        DataType::Date => value.parse_datetime().map(|read| (read.value.date().into(), read.is_whole)),
-        _ => value.parse_datetime().map(|read| (read.value.truncated(digits).into(), read.is_whole)),
+        DataType::Date => {
+            value.parse_datetime().map(|read| (read.value.date().into(), read.is_whole))
+        }
+        _ => {
+            value.parse_datetime().map(|read| (read.value.truncated(digits).into(), read.is_whole))
+        }
     };
     match read {
         Some((converted, true)) => Ok(converted),

@@ -14,6 +14,7 @@ pub(crate) struct Context {
     warnings: Vec<Error>,
     /// By the sequence of a seeded RAND, or `None` for all without a seed.
     generators: HashMap<Option<u32>, Generator>,
+    pub(super) remembered: HashMap<u32, Value>,
     pub(super) regexes: super::pattern::RegexCache,
 }
 

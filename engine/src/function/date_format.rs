@@ -8,8 +8,12 @@ use crate::error::{Error, Result};
 use crate::value::{Clock, Collation, DataType, Date, DateTime, Time, Value, full_year};
 
 pub(super) const FUNCTIONS: &[Builtin] = &[
-    Builtin::new("date_format", &[Moment, Bytes], formatted_type, |c| format(c, Some(c.date(0)), c.moment(0).time())).heavy(),
-    Builtin::new("time_format", &[Span, Bytes], formatted_type, |c| format(c, None, c.span(0))).heavy(),
+    Builtin::new("date_format", &[Moment, Bytes], formatted_type, |c| {
+        format(c, Some(c.date(0)), c.moment(0).time())
+    })
+    .heavy(),
+    Builtin::new("time_format", &[Span, Bytes], formatted_type, |c| format(c, None, c.span(0)))
+        .heavy(),
     Builtin::new("str_to_date", &[Bytes, Bytes], parsed_type, str_to_date).heavy(),
 ];
 
@@ -41,7 +45,11 @@ fn formatted_type(shape: &Shape) -> DataType {
 fn parsed_type(shape: &Shape) -> DataType {
     let Some(format) = shape.constant(1) else { return DataType::DateTime { digits: 6 } };
     let pieces = pieces(&format.to_string());
-    let has = |letters: &str| pieces.iter().any(|piece| matches!(piece, Piece::Field(letter) if letters.contains(*letter)));
+    let has = |letters: &str| {
+        pieces
+            .iter()
+            .any(|piece| matches!(piece, Piece::Field(letter) if letters.contains(*letter)))
+    };
     let digits = if has("f") { 6 } else { 0 };
     match (has("MVUXYWabcjmvuxyw"), has("HISfhiklps")) {
         (true, true) => DataType::DateTime { digits },
@@ -53,7 +61,9 @@ fn parsed_type(shape: &Shape) -> DataType {
 fn format(call: &Call, date: Option<Date>, time: Time) -> Result<Value> {
     let spell = |piece| match piece {
         Piece::Literal(character) => Some(character.to_string()),
-        Piece::Field(letter) => time_field(letter, time.clock()).or_else(|| date_field(letter, date)),
+        Piece::Field(letter) => {
+            time_field(letter, time.clock()).or_else(|| date_field(letter, date))
+        }
     };
     let text: Option<String> = pieces(&call.text(1)).into_iter().map(spell).collect();
     let sign = if time.0 < 0 { "-" } else { "" };
@@ -139,11 +149,17 @@ impl Reading<'_> {
         let letter = match piece {
             _ if self.rest.is_empty() => return Some(()),
             Piece::Literal(space) if space.is_whitespace() => return Some(()),
-            Piece::Literal(character) => return self.rest.strip_prefix(character).map(|rest| self.rest = rest),
+            Piece::Literal(character) => {
+                return self.rest.strip_prefix(character).map(|rest| self.rest = rest);
+            }
             Piece::Field(letter) => letter,
         };
         match letter {
-            'Y' => self.year = self.number(4).map(|(year, digits)| if digits <= 2 { full_year(year) } else { year })?,
+            'Y' => {
+                self.year = self
+                    .number(4)
+                    .map(|(year, digits)| if digits <= 2 { full_year(year) } else { year })?
+            }
             'y' => self.year = full_year(self.number(2)?.0),
             'm' | 'c' => self.month = self.number(2)?.0,
             'M' => self.month = self.name(&MONTHS)? + 1,
@@ -155,7 +171,10 @@ impl Reading<'_> {
             'h' | 'I' | 'l' => (self.clock.hour, self.has_twelve_hours) = (self.number(2)?.0, true),
             'i' => self.clock.minute = self.number(2)?.0,
             's' | 'S' => self.clock.second = self.number(2)?.0,
-            'f' => self.clock.micro = self.number(6).map(|(number, digits)| number * 10i64.pow(6 - digits))?,
+            'f' => {
+                self.clock.micro =
+                    self.number(6).map(|(number, digits)| number * 10i64.pow(6 - digits))?
+            }
             'p' if self.has_twelve_hours => self.is_afternoon = self.name(&["AM", "PM"])? == 1,
             'W' => _ = self.name(&DAYS)?,
             'a' => _ = self.name(&DAYS.map(|name| &name[..3]))?,
@@ -178,7 +197,8 @@ impl Reading<'_> {
 
     fn name(&mut self, names: &[&str]) -> Option<i64> {
         let word;
-        (word, self.rest) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_alphabetic).count());
+        (word, self.rest) =
+            self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_alphabetic).count());
         names.iter().position(|name| name.eq_ignore_ascii_case(word)).map(|at| at as i64)
     }
 
@@ -195,7 +215,9 @@ impl Reading<'_> {
         };
         Some(match result {
             DataType::Date => date.into(),
-            DataType::Time { .. } => Clock { hour: hour + 24 * self.day, ..self.clock }.to_time()?.into(),
+            DataType::Time { .. } => {
+                Clock { hour: hour + 24 * self.day, ..self.clock }.to_time()?.into()
+            }
             _ => DateTime::new(date, time).into(),
         })
     }

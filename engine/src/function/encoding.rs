@@ -15,19 +15,35 @@ use crate::error::Result;
 use crate::value::{Collation, DataType, Value};
 
 pub(super) const FUNCTIONS: &[Builtin] = &[
-    Builtin::new("ascii", &[Bytes], int, |c| ok(i64::from(c.bytes(0).first().copied().unwrap_or(0)))),
+    Builtin::new("ascii", &[Bytes], int, |c| {
+        ok(i64::from(c.bytes(0).first().copied().unwrap_or(0)))
+    }),
     Builtin::new("ord", &[Text], bigint, ord),
-    Builtin::new("char", &[Integer], |s| binary(4 * s.arguments.len() as u64), characters).repeating(1).taking_nulls(),
+    Builtin::new("char", &[Integer], |s| binary(4 * s.arguments.len() as u64), characters)
+        .repeating(1)
+        .taking_nulls(),
     Builtin::new("hex", &[Any], |s| spelled(s, 8), hex),
-    Builtin::new("unhex", &[Bytes], |s| binary(s.chars(0).div_ceil(2)), |c| ok(from_hex(c.bytes(0)))),
+    Builtin::new(
+        "unhex",
+        &[Bytes],
+        |s| binary(s.chars(0).div_ceil(2)),
+        |c| ok(from_hex(c.bytes(0))),
+    ),
     Builtin::new("bin", &[Bytes], varchar::<64>, |c| ok(convert_base(c.bytes(0), 10, 2))),
     Builtin::new("oct", &[Bytes], varchar::<64>, |c| ok(convert_base(c.bytes(0), 10, 8))),
-    Builtin::new("conv", &[Bytes, Integer, Integer], varchar::<65>, |c| ok(convert_base(c.bytes(0), c.integer(1), c.integer(2)))),
+    Builtin::new("conv", &[Bytes, Integer, Integer], varchar::<65>, |c| {
+        ok(convert_base(c.bytes(0), c.integer(1), c.integer(2)))
+    }),
     Builtin::new("to_base64", &[Bytes], |s| spelled(s, 6), to_base64),
     Builtin::new("from_base64", &[Bytes], |s| binary(s.chars(0)), from_base64),
     Builtin::new("inet_aton", &[Bytes], bigint, inet_aton),
     Builtin::new("inet_ntoa", &[Integer], varchar::<15>, inet_ntoa),
-    Builtin::new("crc32", &[Bytes], |_| DataType::Int { bytes: 4, unsigned: true }, |c| ok(i64::from(crc32fast::hash(c.bytes(0))))),
+    Builtin::new(
+        "crc32",
+        &[Bytes],
+        |_| DataType::Int { bytes: 4, unsigned: true },
+        |c| ok(i64::from(crc32fast::hash(c.bytes(0)))),
+    ),
     Builtin::new("md5", &[Bytes], varchar::<32>, digest::<Md5>).heavy(),
     Builtin::new("sha1", &[Bytes], varchar::<40>, sha1).heavy(),
     Builtin::new("sha", &[Bytes], varchar::<40>, sha1).heavy(),
@@ -61,13 +77,17 @@ fn characters(call: &mut Call) -> Result<Value> {
 }
 
 pub(super) fn to_hex(bytes: &[u8]) -> Vec<u8> {
-    bytes.iter().flat_map(|byte| [byte >> 4, byte & 15].map(|half| DIGITS[usize::from(half)])).collect()
+    bytes
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15].map(|half| DIGITS[usize::from(half)]))
+        .collect()
 }
 
 /// The bytes that hexadecimal digits spell. An odd one out stands alone at the start.
 pub(crate) fn from_hex(digits: &[u8]) -> Option<Vec<u8>> {
     let byte = |pair: &[u8]| {
-        pair.iter().try_fold(0, |byte, &digit| Some(byte << 4 | char::from(digit).to_digit(16)? as u8))
+        pair.iter()
+            .try_fold(0, |byte, &digit| Some(byte << 4 | char::from(digit).to_digit(16)? as u8))
     };
     digits.rchunks(2).rev().map(byte).collect()
 }
@@ -78,8 +98,13 @@ fn hex(call: &mut Call) -> Result<Value> {
             let bytes = call.collation.charset().encode(text);
             call.build(2 * bytes.len(), || to_hex(&bytes))
         }
-        Value::Double(number) => ok(format!("{:X}", (number.round() as i128).clamp(i64::MIN.into(), u64::MAX.into()) as u64)),
-        Value::Date(_) | Value::DateTime(_) | Value::Time(_) => ok(to_hex(&call.arguments[0].to_bytes())),
+        Value::Double(number) => ok(format!(
+            "{:X}",
+            (number.round() as i128).clamp(i64::MIN.into(), u64::MAX.into()) as u64
+        )),
+        Value::Date(_) | Value::DateTime(_) | Value::Time(_) => {
+            ok(to_hex(&call.arguments[0].to_bytes()))
+        }
         _ => ok(format!("{:X}", call.bits(0))),
     }
 }
@@ -105,7 +130,8 @@ fn convert_base(text: &[u8], from: i64, to: i64) -> Option<Vec<u8>> {
     };
     let is_negative = to < 0 && (number as i64) < 0;
     let first = if is_negative { number.wrapping_neg() } else { number };
-    let rests = std::iter::successors(Some(first), |rest| Some(rest / to_base).filter(|&rest| rest > 0));
+    let rests =
+        std::iter::successors(Some(first), |rest| Some(rest / to_base).filter(|&rest| rest > 0));
     let mut spelled: Vec<_> = rests.map(|rest| DIGITS[(rest % to_base) as usize]).collect();
     spelled.extend(is_negative.then_some(b'-'));
     spelled.reverse();
@@ -118,7 +144,8 @@ fn to_base64(call: &mut Call) -> Result<Value> {
 }
 
 fn from_base64(call: &mut Call) -> Result<Value> {
-    let text: Vec<_> = call.bytes(0).iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
+    let text: Vec<_> =
+        call.bytes(0).iter().copied().filter(|byte| !byte.is_ascii_whitespace()).collect();
     ok(STANDARD.decode(text).ok())
 }
 

@@ -4,7 +4,9 @@ use super::Context;
 use super::calendar::week;
 use super::cast::incorrect;
 use crate::error::{Code, Error, Result};
-use crate::value::{DataType, Date, DateTime, MICROS_PER_DAY, MICROS_PER_SECOND, Rounding, Time, Value};
+use crate::value::{
+    DataType, Date, DateTime, MICROS_PER_DAY, MICROS_PER_SECOND, Rounding, Time, Value,
+};
 
 /// A run of fields, such as DAY, or HOUR_SECOND.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -46,7 +48,8 @@ impl Unit {
             return field(name).map(|only| Self { first: only, last: only });
         };
         let (first, last) = (field(first)?, field(last)?);
-        ((first, last) == (YEAR, MONTH) || (DAY..last).contains(&first)).then_some(Self { first, last })
+        ((first, last) == (YEAR, MONTH) || (DAY..last).contains(&first))
+            .then_some(Self { first, last })
     }
 
     pub fn name(self) -> String {
@@ -91,35 +94,53 @@ impl Unit {
 
     /// Reads `1 12:30` and the like. Fields that are left out are the leading ones.
     fn length_of_text(self, text: &str) -> Option<i64> {
-        let numbers: Vec<_> = text.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).collect();
-        let first = (self.last + 1).checked_sub(numbers.len()).filter(|&first| first >= self.first)?;
+        let numbers: Vec<_> =
+            text.split(|c: char| !c.is_ascii_digit()).filter(|n| !n.is_empty()).collect();
+        let first =
+            (self.last + 1).checked_sub(numbers.len()).filter(|&first| first >= self.first)?;
         let mut length = 0i64;
         for (field, digits) in (first..).zip(numbers) {
-            let digits = if field == MICROSECOND { format!("{digits:0<6.6}") } else { digits.to_owned() };
-            length = length.checked_add(digits.parse::<i64>().ok()?.checked_mul(FIELDS[field].1)?)?;
+            let digits =
+                if field == MICROSECOND { format!("{digits:0<6.6}") } else { digits.to_owned() };
+            length =
+                length.checked_add(digits.parse::<i64>().ok()?.checked_mul(FIELDS[field].1)?)?;
         }
         Some(if text.starts_with('-') { -length } else { length })
     }
 
     /// Text stays text, and has a time of day only if it had one or the unit gives it one.
-    pub(super) fn add(self, start: &Value, amount: &Value, subtract: bool, result: &DataType, context: &mut Context) -> Result<Value> {
+    pub(super) fn add(
+        self,
+        start: &Value,
+        amount: &Value,
+        subtract: bool,
+        result: &DataType,
+        context: &mut Context,
+    ) -> Result<Value> {
         let sign = if subtract { -1 } else { 1 };
         let length = self.length(amount).and_then(|length| length.checked_mul(sign));
         let sum = if let Value::Time(time) = start {
-            let sum = length.filter(|_| !self.is_of_months()).and_then(|length| time.0.checked_add(length));
+            let sum = length
+                .filter(|_| !self.is_of_months())
+                .and_then(|length| time.0.checked_add(length));
             sum.filter(|sum| sum.unsigned_abs() <= Time::MAX.0 as u64).map(|sum| Time(sum).into())
         } else {
-            let Some(read) = start.parse_datetime().filter(|read| read.value.date().day_number().is_some()) else {
+            let Some(read) =
+                start.parse_datetime().filter(|read| read.value.date().day_number().is_some())
+            else {
                 return context.warn(incorrect("datetime", start), Value::Null);
             };
             length.and_then(|length| self.shift(read.value, length)).map(|sum| match result {
                 DataType::Date => sum.date().into(),
-                DataType::Str { .. } if !read.has_time && self.is_of_dates() => sum.date().to_string().into(),
+                DataType::Str { .. } if !read.has_time && self.is_of_dates() => {
+                    sum.date().to_string().into()
+                }
                 DataType::Str { .. } => sum.to_string().into(),
                 _ => sum.into(),
             })
         };
-        let overflow = || Error::new(Code::DatetimeOverflow, "Datetime function: datetime field overflow");
+        let overflow =
+            || Error::new(Code::DatetimeOverflow, "Datetime function: datetime field overflow");
         sum.map_or_else(|| context.warn(overflow(), Value::Null), Ok)
     }
 
@@ -153,7 +174,9 @@ impl Unit {
                 _ => number * MICROS_PER_SECOND + clock.micro,
             })
         };
-        (self.first..=self.last).try_fold(0, append).map(|number| if time.0 < 0 { -number } else { number })
+        (self.first..=self.last)
+            .try_fold(0, append)
+            .map(|number| if time.0 < 0 { -number } else { number })
     }
 
     /// The whole units from one moment to another.
@@ -165,7 +188,9 @@ impl Unit {
         }
         let (early, late) = (from.min(to), from.max(to));
         let within_month = |moment: DateTime| (moment.date().day(), moment.time());
-        let whole = months(late.date()) - months(early.date()) - i64::from(within_month(late) < within_month(early));
+        let whole = months(late.date())
+            - months(early.date())
+            - i64::from(within_month(late) < within_month(early));
         Some(whole * micros.signum() / FIELDS[self.last].1)
     }
 }

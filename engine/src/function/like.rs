@@ -36,9 +36,14 @@ fn split_char(text: &[u8], collation: Collation) -> Option<(&[u8], &[u8])> {
     collation.chars(text).next().map(|first| text.split_at(first.len()))
 }
 
-fn split_token(pattern: &[u8], escape: Option<char>, collation: Collation) -> Option<(Token<'_>, &[u8])> {
+fn split_token(
+    pattern: &[u8],
+    escape: Option<char>,
+    collation: Collation,
+) -> Option<(Token<'_>, &[u8])> {
     let (first, rest) = split_char(pattern, collation)?;
-    let is_escape = escape.is_some_and(|escape| escape.encode_utf8(&mut [0; 4]).as_bytes() == first);
+    let is_escape =
+        escape.is_some_and(|escape| escape.encode_utf8(&mut [0; 4]).as_bytes() == first);
     Some(match (first, split_char(rest, collation)) {
         (b"%", _) => (Token::AnyText, rest),
         (_, Some((escaped, rest))) if is_escape => (Token::Char(escaped), rest),
@@ -47,7 +52,11 @@ fn split_token(pattern: &[u8], escape: Option<char>, collation: Collation) -> Op
     })
 }
 
-fn tokens(mut pattern: &[u8], escape: Option<char>, collation: Collation) -> impl Iterator<Item = Token<'_>> {
+fn tokens(
+    mut pattern: &[u8],
+    escape: Option<char>,
+    collation: Collation,
+) -> impl Iterator<Item = Token<'_>> {
     std::iter::from_fn(move || {
         let token;
         (token, pattern) = split_token(pattern, escape, collation)?;
@@ -56,7 +65,12 @@ fn tokens(mut pattern: &[u8], escape: Option<char>, collation: Collation) -> imp
 }
 
 /// After a mismatch it goes back only to the last `%`, so the time is at worst text x pattern.
-pub(super) fn matches(mut text: &[u8], mut pattern: &[u8], escape: Option<char>, collation: Collation) -> bool {
+pub(super) fn matches(
+    mut text: &[u8],
+    mut pattern: &[u8],
+    escape: Option<char>,
+    collation: Collation,
+) -> bool {
     let mut retry = None;
     loop {
         match (split_token(pattern, escape, collation), split_char(text, collation)) {
@@ -112,7 +126,11 @@ impl Pieces {
             match token {
                 Token::AnyText => pieces.push(Vec::new()),
                 Token::Char(&[byte @ b' '..=b'~']) => {
-                    pieces.last_mut()?.push(if ignores_case { byte.to_ascii_lowercase() } else { byte });
+                    pieces.last_mut()?.push(if ignores_case {
+                        byte.to_ascii_lowercase()
+                    } else {
+                        byte
+                    });
                 }
                 _ => return None,
             }
@@ -124,7 +142,8 @@ impl Pieces {
 
     fn matches(&self, text: &[u8]) -> bool {
         let Some(end) = &self.end else { return text == self.start };
-        let is_empty_or = |piece: &[u8], holds: fn(&[u8], &[u8]) -> bool| piece.is_empty() || holds(text, piece);
+        let is_empty_or =
+            |piece: &[u8], holds: fn(&[u8], &[u8]) -> bool| piece.is_empty() || holds(text, piece);
         if text.len() < self.start.len() + end.len()
             || !is_empty_or(&self.start, <[u8]>::starts_with)
             || !is_empty_or(end, <[u8]>::ends_with)
@@ -139,10 +158,15 @@ impl Pieces {
 
 /// Bounds that hold every string matching a LIKE pattern: the first included, the second excluded.
 /// `None` if the pattern starts with a wildcard.
-pub(crate) fn like_bounds(pattern: &Value, escape: Option<char>, column: &DataType) -> Option<(Value, Option<Value>)> {
+pub(crate) fn like_bounds(
+    pattern: &Value,
+    escape: Option<char>,
+    column: &DataType,
+) -> Option<(Value, Option<Value>)> {
     let collation = column.collation()?;
     let literal = |token| if let Token::Char(character) = token { Some(character) } else { None };
-    let prefix: Vec<&[u8]> = tokens(pattern.bytes(), escape, collation).map_while(literal).collect();
+    let prefix: Vec<&[u8]> =
+        tokens(pattern.bytes(), escape, collation).map_while(literal).collect();
     let high = neighbour(&prefix, Ordering::Greater, collation).map(Value::from);
     if !collation.pads() {
         return (!prefix.is_empty()).then(|| (prefix.concat().into(), high));
@@ -159,7 +183,9 @@ fn neighbour(prefix: &[&[u8]], side: Ordering, collation: Collation) -> Option<V
         let nearest = near_chars(prefix[at], collation)
             .into_iter()
             .filter(|other| collation.divergence(other, prefix[at]) == Some(side))
-            .reduce(|best, other| if collation.compare(&best, &other) == side { other } else { best })?;
+            .reduce(
+                |best, other| if collation.compare(&best, &other) == side { other } else { best },
+            )?;
         Some([prefix[..at].concat(), nearest].concat())
     })
 }
@@ -170,6 +196,7 @@ fn near_chars(character: &[u8], collation: Collation) -> Vec<Vec<u8>> {
         _ => return character[0].checked_add(1).map(|next| vec![next]).into_iter().collect(),
     };
     let near = (code.saturating_sub(2)..=code + 2).filter_map(char::from_u32);
-    let candidates = ('!'..='~').chain(near.filter(|c| c.is_alphanumeric() && collation.charset().holds(*c)));
+    let candidates =
+        ('!'..='~').chain(near.filter(|c| c.is_alphanumeric() && collation.charset().holds(*c)));
     candidates.map(|candidate| candidate.to_string().into_bytes()).collect()
 }

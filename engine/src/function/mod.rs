@@ -42,15 +42,26 @@ pub(crate) enum Function {
     /// To the type of the result.
     Cast(Box<Cast>),
     /// The text and the pattern.
-    Like { escape: Option<char>, collation: Collation },
+    Like {
+        escape: Option<char>,
+        collation: Collation,
+    },
     /// A moment or a time, and an amount of the unit.
-    AddInterval { unit: Unit, subtract: bool },
+    AddInterval {
+        unit: Unit,
+        subtract: bool,
+    },
     Extract(Unit),
     TimestampDiff(Unit),
     /// `RAND()` or `RAND(seed)`. Each call with a constant seed has a `sequence` of its own.
-    Random { sequence: Option<u32> },
+    Random {
+        sequence: Option<u32>,
+    },
     /// `SLEEP(seconds)`, which gives 0. The executor does the waiting, so that it can be killed.
     Sleep,
+    /// Gives its argument, and keeps it for `Recall`. So BETWEEN and CASE evaluate RAND() once.
+    Remember(u32),
+    Recall(u32),
     /// With the collation of its text arguments.
     Builtin(&'static Builtin, Collation),
 }
@@ -71,7 +82,7 @@ impl Function {
     pub fn is_volatile(&self) -> bool {
         match self {
             Self::Builtin(builtin, _) => builtin.is_volatile,
-            _ => matches!(self, Self::Random { .. } | Self::Sleep),
+            _ => !self.is_strict(),
         }
     }
 
@@ -80,7 +91,10 @@ impl Function {
     pub fn is_strict(&self) -> bool {
         match self {
             Self::Builtin(builtin, _) => builtin.is_strict,
-            _ => !matches!(self, Self::Random { .. } | Self::Sleep),
+            _ => !matches!(
+                self,
+                Self::Random { .. } | Self::Sleep | Self::Remember(_) | Self::Recall(_)
+            ),
         }
     }
 
@@ -94,7 +108,12 @@ impl Function {
     }
 
     /// `result` is the type of the call's expression.
-    pub fn call(&self, arguments: &[&Value], result: &DataType, context: &mut Context) -> Result<Value> {
+    pub fn call(
+        &self,
+        arguments: &[&Value],
+        result: &DataType,
+        context: &mut Context,
+    ) -> Result<Value> {
         if arguments.iter().any(|argument| argument.is_null()) && self.is_strict() {
             return Ok(Value::Null);
         }
@@ -117,7 +136,14 @@ impl Function {
                 Ok(context.random(arguments.first().map(|seed| seed.to_i64()), *sequence).into())
             }
             Self::Sleep => Ok(Value::Int(0)),
-            Self::Builtin(builtin, collation) => builtin.call(arguments, *collation, result, context),
+            Self::Remember(place) => {
+                context.remembered.insert(*place, arguments[0].clone());
+                Ok(arguments[0].clone())
+            }
+            Self::Recall(place) => Ok(context.remembered.get(place).cloned().into()),
+            Self::Builtin(builtin, collation) => {
+                builtin.call(arguments, *collation, result, context)
+            }
         }
     }
 }

@@ -15,7 +15,9 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("abs", &[Number], widened, |c| with_sign(c, c.real(0) < 0.0)),
     Builtin::new("div", &[Number, Number], quotient_type, quotient),
     Builtin::new("%", &[Number, Number], remainder_type, remainder),
-    Builtin::new("xor", &[Number, Number], boolean, |c| ok((c.real(0) == 0.0) != (c.real(1) == 0.0))),
+    Builtin::new("xor", &[Number, Number], boolean, |c| {
+        ok((c.real(0) == 0.0) != (c.real(1) == 0.0))
+    }),
     Builtin::new("&", &[Integer, Integer], unsigned, |c| ok(c.bits(0) & c.bits(1))),
     Builtin::new("|", &[Integer, Integer], unsigned, |c| ok(c.bits(0) | c.bits(1))),
     Builtin::new("^", &[Integer, Integer], unsigned, |c| ok(c.bits(0) ^ c.bits(1))),
@@ -23,16 +25,30 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("<<", &[Integer, Integer], unsigned, |c| ok(c.bits(0).unbounded_shl(shift(c)))),
     Builtin::new(">>", &[Integer, Integer], unsigned, |c| ok(c.bits(0).unbounded_shr(shift(c)))),
     Builtin::new("bit_count", &[Integer], bigint, |c| ok(i64::from(c.bits(0).count_ones()))),
-    Builtin::new("sign", &[Number], int, |c| ok(i64::from(c.real(0) > 0.0) - i64::from(c.real(0) < 0.0))),
+    Builtin::new("sign", &[Number], int, |c| {
+        ok(i64::from(c.real(0) > 0.0) - i64::from(c.real(0) < 0.0))
+    }),
     Builtin::new("floor", &[Number], whole_type, |c| round(c, 0, Rounding::Floor)),
     Builtin::new("ceiling", &[Number], whole_type, |c| round(c, 0, Rounding::Ceiling)),
-    Builtin::new("round", &[Number, Integer], rounded_type, |c| round(c, c.integer_or(1, 0), Rounding::Nearest)).optional(1),
-    Builtin::new("truncate", &[Number, Integer], rounded_type, |c| round(c, c.integer(1), Rounding::TowardZero)),
+    Builtin::new("round", &[Number, Integer], rounded_type, |c| {
+        round(c, c.integer_or(1, 0), Rounding::Nearest)
+    })
+    .optional(1),
+    Builtin::new("truncate", &[Number, Integer], rounded_type, |c| {
+        round(c, c.integer(1), Rounding::TowardZero)
+    }),
     Builtin::new("format", &[Number, Integer], varchar::<100>, format),
-    Builtin::new("pi", &[], |_| DataType::Double { single: false, digits: Some((8, 6)) }, |_| ok(PI)),
+    Builtin::new(
+        "pi",
+        &[],
+        |_| DataType::Double { single: false, digits: Some((8, 6)) },
+        |_| ok(PI),
+    ),
     Builtin::new("sqrt", &[Number], double, |c| of_real(c, f64::sqrt)),
     Builtin::new("exp", &[Number], double, |c| of_real(c, f64::exp)),
-    Builtin::new("pow", &[Number, Number], double, |c| in_range(c, real(c.real(0).powf(c.real(1))))),
+    Builtin::new("pow", &[Number, Number], double, |c| {
+        in_range(c, real(c.real(0).powf(c.real(1))))
+    }),
     Builtin::new("ln", &[Number], double, |c| logarithm(c, f64::ln)),
     Builtin::new("log2", &[Number], double, |c| logarithm(c, f64::log2)),
     Builtin::new("log10", &[Number], double, |c| logarithm(c, f64::log10)),
@@ -48,7 +64,8 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("degrees", &[Number], double, |c| of_real(c, |angle| angle * (180.0 / PI))),
     Builtin::new("radians", &[Number], double, |c| of_real(c, |angle| angle * (PI / 180.0))),
     Builtin::new("least", &[Any, Any], first_type, |c| extreme(c, Ordering::Less)).repeating(1),
-    Builtin::new("greatest", &[Any, Any], first_type, |c| extreme(c, Ordering::Greater)).repeating(1),
+    Builtin::new("greatest", &[Any, Any], first_type, |c| extreme(c, Ordering::Greater))
+        .repeating(1),
     Builtin::new("interval", &[Number, Number], int, interval).repeating(1).taking_nulls(),
 ];
 
@@ -83,7 +100,9 @@ fn remainder_type(shape: &Shape) -> DataType {
     let (left, right) = (shape.data_type(0), shape.data_type(1));
     let scale = left.scale().zip(right.scale()).map(|(left, right)| left.max(right));
     match (left, right) {
-        (DataType::Double { .. }, _) | (_, DataType::Double { .. }) => DataType::fixed_double(scale),
+        (DataType::Double { .. }, _) | (_, DataType::Double { .. }) => {
+            DataType::fixed_double(scale)
+        }
         (DataType::Decimal { .. }, _) | (_, DataType::Decimal { .. }) => {
             DataType::decimal(left.whole_digits(), scale.unwrap_or(0).into())
         }
@@ -108,7 +127,9 @@ fn rounded_type(shape: &Shape) -> DataType {
     let scale = decimals.map(|decimals| decimals.clamp(0, 39) as u8).or(number.scale());
     match number {
         DataType::Double { .. } => DataType::fixed_double(scale),
-        DataType::Decimal { .. } => DataType::decimal(number.whole_digits() + 1, scale.unwrap_or(0).into()),
+        DataType::Decimal { .. } => {
+            DataType::decimal(number.whole_digits() + 1, scale.unwrap_or(0).into())
+        }
         _ if decimals.is_none_or(|decimals| decimals < 0) => DataType::decimal(21, 0),
         integer => integer,
     }
@@ -151,7 +172,9 @@ fn shift(call: &Call) -> u32 {
 fn quotient(call: &mut Call) -> Result<Value> {
     match (call.arguments[0], call.arguments[1]) {
         (_, divisor) if divisor.truth() == Some(false) => call.context.division_by_zero(),
-        (Value::Int(left @ 0..), Value::Int(right @ 1..)) => Ok(call.result.integer((left / right).into())),
+        (Value::Int(left @ 0..), Value::Int(right @ 1..)) => {
+            Ok(call.result.integer((left / right).into()))
+        }
         (_, divisor) if divisor.to_decimal().is_zero() => in_range(call, None),
         (left, right) => of_exact(call, left.to_decimal().div_to_scale(right.to_decimal(), 0)),
     }
@@ -162,7 +185,9 @@ fn remainder(call: &mut Call) -> Result<Value> {
     match call.result {
         _ if right.truth() == Some(false) => call.context.division_by_zero(),
         DataType::Double { .. } => ok(left.to_f64() % right.to_f64()),
-        DataType::Decimal { .. } => of_exact(call, left.to_decimal().checked_rem(right.to_decimal())),
+        DataType::Decimal { .. } => {
+            of_exact(call, left.to_decimal().checked_rem(right.to_decimal()))
+        }
         _ => Ok(call.result.integer(left.to_i128() % right.to_i128())),
     }
 }
@@ -208,11 +233,14 @@ fn format(call: &mut Call) -> Result<Value> {
     let text = match call.arguments[0] {
         Value::Double(number) => DataType::fixed_double(Some(decimals as u8))
             .to_text(&round_real(*number, decimals, Rounding::Nearest).into()),
-        number => round_exact(number.to_decimal(), decimals, Rounding::Nearest).unwrap_or_default().to_string(),
+        number => round_exact(number.to_decimal(), decimals, Rounding::Nearest)
+            .unwrap_or_default()
+            .to_string(),
     };
     let (sign, digits) = text.split_at(usize::from(text.starts_with('-')));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let thousands: Vec<_> = whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
+    let thousands: Vec<_> =
+        whole.as_bytes().rchunks(3).rev().map(String::from_utf8_lossy).collect();
     let (point, width) = (if decimals > 0 { "." } else { "" }, decimals as usize);
     ok(format!("{sign}{}{point}{fraction:0<width$}", thousands.join(",")))
 }
@@ -240,7 +268,8 @@ fn arc_tangent(call: &mut Call) -> Result<Value> {
 /// The binder has given all of the arguments the type of the result.
 fn extreme(call: &Call, wanted: Ordering) -> Result<Value> {
     let comparison = call.result.comparison();
-    let better = |best, next| if comparison.compare(next, best) == Some(wanted) { next } else { best };
+    let better =
+        |best, next| if comparison.compare(next, best) == Some(wanted) { next } else { best };
     Ok(call.arguments.iter().copied().reduce(better).cloned().unwrap_or_default())
 }
 

@@ -42,7 +42,9 @@ impl Expr {
             ExprKind::Not(inner) => inner
                 .predicate(" not", names)
                 .unwrap_or_else(|| format!("(not({}))", inner.to_sql(names))),
-            ExprKind::IsNull(_) | ExprKind::InList { .. } => self.predicate("", names).unwrap_or_default(),
+            ExprKind::IsNull(_) | ExprKind::InList { .. } => {
+                self.predicate("", names).unwrap_or_default()
+            }
             ExprKind::Case { branches, otherwise } => {
                 let branch = |(when, then): &(Expr, Expr)| {
                     format!("when {} then {} ", when.to_sql(names), then.to_sql(names))
@@ -104,11 +106,17 @@ impl Function {
                 format!("({} {sign} interval {} {})", arguments[0], arguments[1], unit.name())
             }
             Self::Extract(unit) => format!("extract({} from {})", unit.name(), arguments[0]),
-            Self::TimestampDiff(unit) => format!("timestampdiff({},{})", unit.name(), arguments.join(",")),
+            Self::TimestampDiff(unit) => {
+                format!("timestampdiff({},{})", unit.name(), arguments.join(","))
+            }
             Self::Random { .. } => call("rand"),
             Self::Sleep => call("sleep"),
+            Self::Remember(_) => call("<cache>"),
+            Self::Recall(_) => "<cache>".to_owned(),
             Self::Builtin(builtin, _) => match builtin.name {
-                "%" | "&" | "|" | "^" | "<<" | ">>" | "div" | "xor" | "regexp" => infix(builtin.name),
+                "%" | "&" | "|" | "^" | "<<" | ">>" | "div" | "xor" | "regexp" => {
+                    infix(builtin.name)
+                }
                 "as json" => arguments[0].clone(),
                 name => call(name),
             },
@@ -145,7 +153,11 @@ impl Aggregate {
             AggregateFunction::BitXor => "bit_xor",
         };
         let mut text = format!("{name}({}", if self.distinct { "distinct " } else { "" });
-        text += &if self.arguments.is_empty() { "0".to_owned() } else { list(&self.arguments, ",", names) };
+        text += &if self.arguments.is_empty() {
+            "0".to_owned()
+        } else {
+            list(&self.arguments, ",", names)
+        };
         for (at, key) in self.order_by.iter().enumerate() {
             text += if at == 0 { " order by " } else { "," };
             text += &key.expr.to_sql(names);

@@ -17,11 +17,14 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("concat_ws", &[Text, Text], separated_type, concat_ws).repeating(1).taking_nulls(),
     Builtin::new("lower", &[Text], part, |c| change_case(c, char::to_lowercase)),
     Builtin::new("upper", &[Text], part, |c| change_case(c, char::to_uppercase)),
-    Builtin::new("left", &[Text, Integer], cut_type::<1>, |c| ok(c.collation.prefix(c.bytes(0), c.count(1)))),
+    Builtin::new("left", &[Text, Integer], cut_type::<1>, |c| {
+        ok(c.collation.prefix(c.bytes(0), c.count(1)))
+    }),
     Builtin::new("right", &[Text, Integer], cut_type::<1>, right),
     Builtin::new("substr", &[Text, Integer, Integer], cut_type::<2>, substr).optional(1),
     Builtin::new("substring_index", &[Text, Text, Integer], part, substring_index),
-    Builtin::new("trim", &[Text, Text], part, |c| ok(trim_end(c, trim_start(c, c.bytes(0))))).optional(1),
+    Builtin::new("trim", &[Text, Text], part, |c| ok(trim_end(c, trim_start(c, c.bytes(0)))))
+        .optional(1),
     Builtin::new("ltrim", &[Text, Text], part, |c| ok(trim_start(c, c.bytes(0)))).optional(1),
     Builtin::new("rtrim", &[Text, Text], part, |c| ok(trim_end(c, c.bytes(0)))).optional(1),
     Builtin::new("lpad", &[Text, Integer, Text], sized_type::<1>, |c| pad(c, true)).optional(1),
@@ -31,14 +34,18 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("reverse", &[Text], part, reverse),
     Builtin::new("replace", &[Text, Text, Text], replaced_type, replace),
     Builtin::new("insert", &[Text, Integer, Integer, Text], joined, insert),
-    Builtin::new("locate", &[Text, Text, Integer], int, |c| locate(c, c.bytes(0), c.bytes(1))).optional(1),
+    Builtin::new("locate", &[Text, Text, Integer], int, |c| locate(c, c.bytes(0), c.bytes(1)))
+        .optional(1),
     Builtin::new("instr", &[Text, Text], int, |c| locate(c, c.bytes(1), c.bytes(0))),
-    Builtin::new("strcmp", &[Text, Text], int, |c| ok(c.collation.compare(c.bytes(0), c.bytes(1)) as i64)),
+    Builtin::new("strcmp", &[Text, Text], int, |c| {
+        ok(c.collation.compare(c.bytes(0), c.bytes(1)) as i64)
+    }),
     Builtin::new("find_in_set", &[Text, Text], int, find_in_set),
     Builtin::new("field", &[Any, Any], int, field).repeating(1).taking_nulls(),
     Builtin::new("elt", &[Integer, Text], longest_type, elt).repeating(1).taking_nulls(),
     Builtin::new("make_set", &[Integer, Text], long_text, make_set).repeating(1).taking_nulls(),
-    Builtin::new("quote", &[Text], |s| DataType::string(2 * s.chars(0) + 4, s.collation), quote).taking_nulls(),
+    Builtin::new("quote", &[Text], |s| DataType::string(2 * s.chars(0) + 4, s.collation), quote)
+        .taking_nulls(),
 ];
 
 fn constant_count(shape: &Shape, at: usize) -> u64 {
@@ -76,7 +83,9 @@ fn longest_type(shape: &Shape) -> DataType {
 fn join(call: &mut Call, values: &[&Value], separator: &[u8]) -> Result<Value> {
     let parts = values.iter().filter(|value| !value.is_null()).map(|value| value.bytes());
     let parts: SmallVec<[&[u8]; 8]> = parts.collect();
-    call.build(parts.iter().map(|part| part.len() + separator.len()).sum(), || parts.join(separator))
+    call.build(parts.iter().map(|part| part.len() + separator.len()).sum(), || {
+        parts.join(separator)
+    })
 }
 
 fn concat_ws(call: &mut Call) -> Result<Value> {
@@ -87,14 +96,20 @@ fn concat_ws(call: &mut Call) -> Result<Value> {
 }
 
 /// A letter whose other case is several letters, or is not in the character set, stays as it is.
-fn change_case<I: ExactSizeIterator<Item = char>>(call: &Call, change: fn(char) -> I) -> Result<Value> {
+fn change_case<I: ExactSizeIterator<Item = char>>(
+    call: &Call,
+    change: fn(char) -> I,
+) -> Result<Value> {
     if call.collation.is_binary() {
         return ok(call.bytes(0));
     }
     let one = |letter| {
         let mut changed = change(letter);
         let is_single = changed.len() == 1;
-        changed.next().filter(|&new| is_single && call.collation.charset().holds(new)).unwrap_or(letter)
+        changed
+            .next()
+            .filter(|&new| is_single && call.collation.charset().holds(new))
+            .unwrap_or(letter)
     };
     ok(call.text(0).chars().map(one).collect::<String>())
 }
@@ -115,7 +130,8 @@ fn substr(call: &mut Call) -> Result<Value> {
         from_end @ ..0 => call.collation.char_count(text) as i64 + from_end,
         position => position - 1,
     };
-    let rest = usize::try_from(skipped).map_or(&[][..], |skipped| skip(call.collation, text, skipped));
+    let rest =
+        usize::try_from(skipped).map_or(&[][..], |skipped| skip(call.collation, text, skipped));
     ok(if call.arguments.len() == 3 { call.collation.prefix(rest, call.count(2)) } else { rest })
 }
 
@@ -226,15 +242,19 @@ fn find_in_set(call: &mut Call) -> Result<Value> {
 }
 
 fn field(call: &mut Call) -> Result<Value> {
-    let all = |is_kind: fn(&Value) -> bool| call.arguments.iter().all(|v| v.is_null() || is_kind(v));
-    let comparison = if all(|value| !matches!(value, Value::Int(_) | Value::UInt(_) | Value::Decimal(_) | Value::Double(_))) {
+    let all =
+        |is_kind: fn(&Value) -> bool| call.arguments.iter().all(|v| v.is_null() || is_kind(v));
+    let comparison = if all(|value| {
+        !matches!(value, Value::Int(_) | Value::UInt(_) | Value::Decimal(_) | Value::Double(_))
+    }) {
         Comparison::Str(call.collation)
     } else if all(|value| !matches!(value, Value::Str(_) | Value::Double(_))) {
         Comparison::Decimal
     } else {
         Comparison::Double
     };
-    let is_wanted = |value: &&Value| comparison.compare(call.arguments[0], value).is_some_and(|o| o.is_eq());
+    let is_wanted =
+        |value: &&Value| comparison.compare(call.arguments[0], value).is_some_and(|o| o.is_eq());
     position(call.arguments[1..].iter().position(is_wanted))
 }
 

@@ -32,7 +32,11 @@ pub(super) fn quote(text: &str) -> String {
 pub(super) fn unquote(quoted: &str) -> Option<Cow<'_, str>> {
     let inside = quoted.strip_prefix('"')?.strip_suffix('"')?;
     let is_plain = !inside.contains(|c| matches!(c, '\\' | '"' | ..' '));
-    if is_plain { Some(inside.into()) } else { serde_json::from_str::<String>(quoted).ok().map(Cow::from) }
+    if is_plain {
+        Some(inside.into())
+    } else {
+        serde_json::from_str::<String>(quoted).ok().map(Cow::from)
+    }
 }
 
 impl<'a> Json<'a> {
@@ -73,7 +77,9 @@ impl<'a> Json<'a> {
             (Kind::Array(_), Kind::Array(wanted)) => wanted.iter().all(|one| self.contains(one)),
             (Kind::Array(elements), _) => elements.iter().any(|element| element.contains(part)),
             (Kind::Object(members), Kind::Object(wanted)) => wanted.iter().all(|(key, part)| {
-                members.iter().any(|(name, value)| unquote(name) == unquote(key) && value.contains(part))
+                members
+                    .iter()
+                    .any(|(name, value)| unquote(name) == unquote(key) && value.contains(part))
             }),
             (Kind::Number, Kind::Number) => self.text.parse::<f64>() == part.text.parse::<f64>(),
             (Kind::String, Kind::String) => self.unquoted() == part.unquoted(),
@@ -116,7 +122,8 @@ impl<'a> Reader<'a> {
 
     pub fn take_while(&mut self, is_wanted: impl Fn(char) -> bool) -> &'a str {
         let taken;
-        (taken, self.rest) = self.rest.split_at(self.rest.find(|c| !is_wanted(c)).unwrap_or(self.rest.len()));
+        (taken, self.rest) =
+            self.rest.split_at(self.rest.find(|c| !is_wanted(c)).unwrap_or(self.rest.len()));
         taken
     }
 
@@ -154,7 +161,12 @@ impl<'a> Reader<'a> {
         Some(Json { text: &start[..start.len() - self.rest.len()], kind })
     }
 
-    fn items<T>(&mut self, open: &str, close: &str, item: impl Fn(&mut Self) -> Option<T>) -> Option<Vec<T>> {
+    fn items<T>(
+        &mut self,
+        open: &str,
+        close: &str,
+        item: impl Fn(&mut Self) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let mut items = Vec::new();
         self.eat(open);
         while !self.eat(close) {

@@ -20,27 +20,48 @@ const CHANGES: &[super::Parameter] = &[Text, Bytes, JsonValue];
 pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("as json", &[Any, Any], json, as_json).taking_nulls(),
     Builtin::new("json_array", &[JsonValue], json, array).optional(1).repeating(1).taking_nulls(),
-    Builtin::new("json_object", &[Text, JsonValue], json, object).optional(2).repeating(2).taking_nulls(),
-    Builtin::new("json_quote", &[Any], varchar::<16383>, |c| ok(matches!(c.arguments[0], Value::Str(_)).then(|| quote(&c.text(0))))),
-    Builtin::new("json_unquote", &[Text], unquoted_type, |c| ok(unquote(c.text(0).trim()).map_or(c.bytes(0).into(), |text| Value::text(&*text)))),
+    Builtin::new("json_object", &[Text, JsonValue], json, object)
+        .optional(2)
+        .repeating(2)
+        .taking_nulls(),
+    Builtin::new("json_quote", &[Any], varchar::<16383>, |c| {
+        ok(matches!(c.arguments[0], Value::Str(_)).then(|| quote(&c.text(0))))
+    }),
+    Builtin::new("json_unquote", &[Text], unquoted_type, |c| {
+        ok(unquote(c.text(0).trim()).map_or(c.bytes(0).into(), |text| Value::text(&*text)))
+    }),
     Builtin::new("json_valid", &[Text], boolean, |c| ok(Json::parse(c.bytes(0)).is_some())).heavy(),
     Builtin::new("json_type", &[Text], varchar::<12>, |c| inspect(c, type_name)).heavy(),
     Builtin::new("json_depth", &[Text], int, |c| inspect(c, |json| json.depth().into())).heavy(),
-    Builtin::new("json_compact", &[Text], json, |c| inspect(c, |json| format!("{json:#}").into())).heavy(),
-    Builtin::new("json_loose", &[Text], json, |c| inspect(c, |json| json.to_string().into())).heavy(),
+    Builtin::new("json_compact", &[Text], json, |c| inspect(c, |json| format!("{json:#}").into()))
+        .heavy(),
+    Builtin::new("json_loose", &[Text], json, |c| inspect(c, |json| json.to_string().into()))
+        .heavy(),
     Builtin::new("json_length", &[Text, Bytes], int, |c| inspect(c, length)).optional(1).heavy(),
     Builtin::new("json_keys", &[Text, Bytes], json, |c| inspect(c, keys)).optional(1).heavy(),
-    Builtin::new("json_extract", &[Text, Bytes], json, |c| lenient(c, extract)).repeating(1).heavy(),
+    Builtin::new("json_extract", &[Text, Bytes], json, |c| lenient(c, extract))
+        .repeating(1)
+        .heavy(),
     Builtin::new("json_value", &[Text, Bytes], part, |c| lenient(c, scalar)).heavy(),
     Builtin::new("json_query", &[Text, Bytes], json, |c| lenient(c, container)).heavy(),
     Builtin::new("json_exists", &[Text, Bytes], boolean, |c| lenient(c, exists)).heavy(),
-    Builtin::new("json_contains", &[Text, Bytes, Bytes], boolean, |c| lenient(c, contains)).optional(1).heavy(),
-    Builtin::new("json_contains_path", &[Text, Bytes, Bytes], boolean, |c| lenient(c, contains_path)).repeating(1).heavy(),
+    Builtin::new("json_contains", &[Text, Bytes, Bytes], boolean, |c| lenient(c, contains))
+        .optional(1)
+        .heavy(),
+    Builtin::new("json_contains_path", &[Text, Bytes, Bytes], boolean, |c| {
+        lenient(c, contains_path)
+    })
+    .repeating(1)
+    .heavy(),
     Builtin::new("json_set", CHANGES, json, |c| edit(c, Edit::Set)).repeating(2).heavy(),
     Builtin::new("json_insert", CHANGES, json, |c| edit(c, Edit::Insert)).repeating(2).heavy(),
     Builtin::new("json_replace", CHANGES, json, |c| edit(c, Edit::Replace)).repeating(2).heavy(),
-    Builtin::new("json_array_append", CHANGES, json, |c| edit(c, Edit::Append)).repeating(2).heavy(),
-    Builtin::new("json_remove", &[Text, Bytes], json, |c| edit(c, Edit::Remove)).repeating(1).heavy(),
+    Builtin::new("json_array_append", CHANGES, json, |c| edit(c, Edit::Append))
+        .repeating(2)
+        .heavy(),
+    Builtin::new("json_remove", &[Text, Bytes], json, |c| edit(c, Edit::Remove))
+        .repeating(1)
+        .heavy(),
 ];
 
 fn json(shape: &Shape) -> DataType {
@@ -52,7 +73,10 @@ fn unquoted_type(shape: &Shape) -> DataType {
 }
 
 fn invalid(function: &str) -> Error {
-    Error::new(Code::InvalidJson, format!("Syntax error in JSON text given to function '{function}'"))
+    Error::new(
+        Code::InvalidJson,
+        format!("Syntax error in JSON text given to function '{function}'"),
+    )
 }
 
 /// The binder's conversion of a value to JSON. The second argument says whether to quote it.
@@ -76,7 +100,10 @@ fn object(call: &mut Call) -> Result<Value> {
 }
 
 /// Runs `body` on the document in the first argument.
-fn lenient<'a>(call: &mut Call<'a>, body: impl FnOnce(&Call<'a>, Json<'a>) -> Result<Value>) -> Result<Value> {
+fn lenient<'a>(
+    call: &mut Call<'a>,
+    body: impl FnOnce(&Call<'a>, Json<'a>) -> Result<Value>,
+) -> Result<Value> {
     document(call, 0).and_then(|json| body(call, json)).or_else(|warning| {
         call.context.note(warning);
         Ok(Value::Null)
@@ -95,7 +122,8 @@ fn path(call: &Call, at: usize) -> Result<JsonPath> {
 fn single_path(call: &Call, at: usize) -> Result<JsonPath> {
     let path = if at < call.arguments.len() { path(call, at)? } else { JsonPath::parse("$")? };
     if path.has_wildcard() {
-        let message = format!("Wildcards or range in JSON path not allowed in function '{}'", call.name);
+        let message =
+            format!("Wildcards or range in JSON path not allowed in function '{}'", call.name);
         return Err(Error::new(Code::InvalidJsonPath, message));
     }
     Ok(path)
@@ -103,7 +131,9 @@ fn single_path(call: &Call, at: usize) -> Result<JsonPath> {
 
 /// Describes the document, or the value at the path in the second argument.
 fn inspect(call: &mut Call, describe: fn(&Json) -> Value) -> Result<Value> {
-    lenient(call, |call, json| ok(single_path(call, 1)?.find(&json).first().map(|found| describe(found))))
+    lenient(call, |call, json| {
+        ok(single_path(call, 1)?.find(&json).first().map(|found| describe(found)))
+    })
 }
 
 fn type_name(json: &Json) -> Value {
@@ -125,7 +155,8 @@ fn length(json: &Json) -> Value {
 fn keys(json: &Json) -> Value {
     let Kind::Object(members) = &json.kind else { return Value::Null };
     let mut seen = std::collections::HashSet::new();
-    let keys: Vec<&str> = members.iter().map(|(key, _)| &**key).filter(|key| seen.insert(*key)).collect();
+    let keys: Vec<&str> =
+        members.iter().map(|(key, _)| &**key).filter(|key| seen.insert(*key)).collect();
     format!("[{}]", keys.join(", ")).into()
 }
 
@@ -149,7 +180,11 @@ fn scalar(call: &Call, json: Json) -> Result<Value> {
 }
 
 fn container(call: &Call, json: Json) -> Result<Value> {
-    ok(path(call, 1)?.find(&json).into_iter().find(|found| !found.is_scalar()).map(|found| found.text))
+    ok(path(call, 1)?
+        .find(&json)
+        .into_iter()
+        .find(|found| !found.is_scalar())
+        .map(|found| found.text))
 }
 
 fn exists(call: &Call, json: Json) -> Result<Value> {
@@ -167,7 +202,10 @@ fn contains_path(call: &Call, json: Json) -> Result<Value> {
     match call.text(1).to_ascii_lowercase().as_str() {
         "one" => ok(found.contains(&true)),
         "all" => ok(!found.contains(&false)),
-        _ => Err(Error::new(Code::WrongArguments, "Argument 2 to JSON_CONTAINS_PATH must be 'one' or 'all'")),
+        _ => Err(Error::new(
+            Code::WrongArguments,
+            "Argument 2 to JSON_CONTAINS_PATH must be 'one' or 'all'",
+        )),
     }
 }
 
@@ -176,11 +214,17 @@ fn edit(call: &mut Call, edit: Edit) -> Result<Value> {
         let removes = edit == Edit::Remove;
         for at in (1..call.arguments.len()).step_by(if removes { 1 } else { 2 }) {
             let path = single_path(call, at)?;
-            let is_missing = edit == Edit::Append && Json::parse(json.to_string().as_bytes()).is_none_or(|now| path.find(&now).is_empty());
+            let is_missing = edit == Edit::Append
+                && Json::parse(json.to_string().as_bytes())
+                    .is_none_or(|now| path.find(&now).is_empty());
             if is_missing || (removes && path == JsonPath::parse("$")?) {
                 return Ok(Value::Null);
             }
-            path.edit(&mut json, edit, if removes { Json::array(Vec::new()) } else { document(call, at + 1)? });
+            path.edit(
+                &mut json,
+                edit,
+                if removes { Json::array(Vec::new()) } else { document(call, at + 1)? },
+            );
         }
         ok(json.to_string())
     })

@@ -84,7 +84,9 @@ fn step(reader: &mut Reader) -> Option<Step> {
     }
     let name = match reader.rest.starts_with('"') {
         true => unquote(reader.string()?)?.into_owned(),
-        false => Some(reader.take_while(|c| !".[*".contains(c))).filter(|name| !name.is_empty())?.to_owned(),
+        false => Some(reader.take_while(|c| !".[*".contains(c)))
+            .filter(|name| !name.is_empty())?
+            .to_owned(),
     };
     Some(Step::Member(Some(name)))
 }
@@ -108,12 +110,17 @@ impl Step {
     fn apply<'d, 'a>(&self, value: &'d Json<'a>) -> Vec<&'d Json<'a>> {
         match (self, &value.kind) {
             (Self::Member(wanted), Kind::Object(members)) => {
-                let is_wanted = |key| wanted.is_none() || unquote(key).as_deref() == wanted.as_deref();
+                let is_wanted =
+                    |key| wanted.is_none() || unquote(key).as_deref() == wanted.as_deref();
                 members.iter().filter(|(key, _)| is_wanted(key)).map(|(_, value)| value).collect()
             }
             (&Self::Elements(first, last), Kind::Array(elements)) => {
                 let wanted = from_start(first, elements.len())..=from_start(last, elements.len());
-                (0..).zip(elements).filter(|(at, _)| wanted.contains(at)).map(|(_, value)| value).collect()
+                (0..)
+                    .zip(elements)
+                    .filter(|(at, _)| wanted.contains(at))
+                    .map(|(_, value)| value)
+                    .collect()
             }
             // Anything else is an array of itself.
             (Self::Elements(0, 0), _) => vec![value],
@@ -148,7 +155,10 @@ fn edit_at<'a>(steps: &[Step], value: &mut Json<'a>, edit: Edit, new: Json<'a>) 
             }
         }
         (&Step::Elements(position, _), Kind::Array(elements)) => {
-            match usize::try_from(from_start(position, elements.len())).ok().filter(|&at| at < elements.len()) {
+            match usize::try_from(from_start(position, elements.len()))
+                .ok()
+                .filter(|&at| at < elements.len())
+            {
                 Some(at) if removes => _ = elements.remove(at),
                 Some(at) => edit_at(rest, &mut elements[at], edit, new),
                 None if adds => elements.push(new),

@@ -16,8 +16,17 @@ pub(crate) struct JsonTable {
 #[derive(Debug)]
 pub(crate) enum JsonColumn {
     Ordinality,
-    Exists { data_type: DataType, path: JsonPath },
-    Value { name: String, data_type: DataType, path: JsonPath, on_empty: Fallback, on_error: Fallback },
+    Exists {
+        data_type: DataType,
+        path: JsonPath,
+    },
+    Value {
+        name: String,
+        data_type: DataType,
+        path: JsonPath,
+        on_empty: Fallback,
+        on_error: Fallback,
+    },
     Nested(JsonTable),
 }
 
@@ -39,7 +48,9 @@ impl JsonTable {
     }
 
     fn width(&self) -> usize {
-        let width = |column: &JsonColumn| if let JsonColumn::Nested(table) = column { table.width() } else { 1 };
+        let width = |column: &JsonColumn| {
+            if let JsonColumn::Nested(table) = column { table.width() } else { 1 }
+        };
         self.columns.iter().map(width).sum()
     }
 
@@ -51,7 +62,9 @@ impl JsonTable {
             for column in &self.columns {
                 match column {
                     JsonColumn::Nested(table) => {
-                        nested.extend(table.rows_in(item, context)?.into_iter().map(|part| (row.len(), part)));
+                        nested.extend(
+                            table.rows_in(item, context)?.into_iter().map(|part| (row.len(), part)),
+                        );
                         row.resize(row.len() + table.width(), Value::Null);
                     }
                     _ => row.push(column.read(item, ordinal, context)?),
@@ -74,9 +87,12 @@ impl JsonTable {
 impl JsonColumn {
     fn read(&self, item: &Json, ordinal: i64, context: &mut Context) -> Result<Value> {
         let (name, data_type, path, on_empty, on_error) = match self {
-            Self::Value { name, data_type, path, on_empty, on_error } => (name, data_type, path, on_empty, on_error),
+            Self::Value { name, data_type, path, on_empty, on_error } => {
+                (name, data_type, path, on_empty, on_error)
+            }
             Self::Exists { data_type, path } => {
-                let exists = data_type.store(&(!path.find(item).is_empty()).into(), &DataType::BOOLEAN);
+                let exists =
+                    data_type.store(&(!path.find(item).is_empty()).into(), &DataType::BOOLEAN);
                 return Ok(exists.unwrap_or_else(|rejected| rejected.nearest));
             }
             Self::Ordinality | Self::Nested(_) => return Ok(ordinal.into()),
@@ -101,9 +117,10 @@ impl JsonColumn {
         match fallback {
             Fallback::Null => Ok(Value::Null),
             Fallback::Default(text) => Ok(store(text)),
-            Fallback::Error => {
-                Err(Error::new(Code::JsonTableField, format!("Field '{name}' can't be set for JSON_TABLE")))
-            }
+            Fallback::Error => Err(Error::new(
+                Code::JsonTableField,
+                format!("Field '{name}' can't be set for JSON_TABLE"),
+            )),
         }
     }
 }

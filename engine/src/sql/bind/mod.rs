@@ -1,10 +1,37 @@
 //! Resolves names and types.
+//!
+//! `query`, `select` and `from` bind the clauses, keeping a `scope` of names for each enclosing
+//! block. `expr` hands each kind of expression to its own module, which converts the operands to
+//! the types that the operation needs, and `fold` computes at once whatever is constant.
+
+mod aggregate;
+mod arithmetic;
+mod binder;
+mod call;
+mod cast;
+mod compare;
+mod expr;
+mod fold;
+mod from;
+mod hint;
+mod json_table;
+mod literal;
+mod operand;
+mod query;
+mod scope;
+mod select;
+mod subquery;
+mod temporal;
+mod unify;
 
 use sqlparser::ast;
 
+use self::binder::Binder;
+use self::query::Purpose;
+use self::scope::Block;
 use crate::catalog::{Object, TableSchema};
 use crate::error::{Error, Result};
-use crate::query::{BoundQuery, Expr, SourceId};
+use crate::query::{BoundQuery, Expr, ExprKind, SourceId, SourceKind};
 use crate::sql::parse::Assignment;
 use crate::value::{DataType, DateTime, Value};
 
@@ -46,42 +73,58 @@ pub(crate) struct BoundUpdate {
     pub targets: Vec<(SourceId, usize)>,
 }
 
-pub(crate) fn query(_environment: &dyn Environment, _query: &ast::Query) -> Result<BoundQuery> {
-    todo!()
+pub(crate) fn query(environment: &dyn Environment, query: &ast::Query) -> Result<BoundQuery> {
+    let mut binder = Binder::new(environment);
+    let query = binder.query(query, Purpose::Rows)?;
+    Ok(binder.finish(query))
 }
 
 /// Binds `SELECT 1 ...` with the assignments' values in place of the 1. Each value sees the columns
 /// as the assignments before it left them.
 pub(crate) fn update(
-    _environment: &dyn Environment,
-    _rows: &ast::Query,
-    _assignments: &[Assignment],
+    environment: &dyn Environment,
+    rows: &ast::Query,
+    assignments: &[Assignment],
 ) -> Result<BoundUpdate> {
-    todo!()
+    let mut binder = Binder::new(environment);
+    let query = binder.query(rows, Purpose::Update(assignments))?;
+    let targets =
+        binder.assigned.iter().filter_map(|(slot, _)| binder.slots[slot.0].column).collect();
+    Ok(BoundUpdate { query: binder.finish(query), targets })
 }
 
 /// An expression's value, or `None` if only running [`expressions`] can tell.
 pub(crate) fn constant(
-    _environment: &dyn Environment,
-    _expr: &ast::Expr,
+    environment: &dyn Environment,
+    expr: &ast::Expr,
 ) -> Result<Option<Constant>> {
-    todo!()
+    let mut binder = Binder::new(environment);
+    binder.blocks.push(Block::default());
+    let Expr { kind, data_type } = binder.expr(expr)?.settled();
+    Ok(if let ExprKind::Const(value) = kind { Some(Constant { value, data_type }) } else { None })
 }
 
 /// A query of one row.
 pub(crate) fn expressions(
-    _environment: &dyn Environment,
-    _exprs: &[&ast::Expr],
+    environment: &dyn Environment,
+    exprs: &[&ast::Expr],
 ) -> Result<BoundQuery> {
-    todo!()
+    let mut binder = Binder::new(environment);
+    let query = binder.row_of_values(exprs.iter().copied())?;
+    Ok(binder.finish(query))
 }
 
 /// An expression over one row of a table of n columns, without subqueries. Column i is slot i, and
 /// `VALUES(column i)` is slot n + i.
 pub(crate) fn row_expression(
-    _environment: &dyn Environment,
-    _table: &TableSchema,
-    _expr: &ast::Expr,
+    environment: &dyn Environment,
+    table: &TableSchema,
+    expr: &ast::Expr,
 ) -> Result<Expr> {
-    todo!()
+    let mut binder = Binder::new(environment);
+    let columns = table.columns.iter().map(binder::column_info);
+    let source = binder.add_source(&table.name, SourceKind::Derived, columns)?;
+    binder.blocks.push(Block { scope: binder.scope_of(source), ..Block::default() });
+    binder.inserted_row = Some(table.columns.len());
+    Ok(binder.expr(expr)?.settled())
 }

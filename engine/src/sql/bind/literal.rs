@@ -1,0 +1,130 @@
+//! Literals and variables.
+
+use sqlparser::ast;
+
+use super::binder::Binder;
+use super::operand::{Operand, Strength};
+use super::{Constant, fold};
+use crate::error::{Code, Error, Result};
+use crate::function::from_hex;
+use crate::query::Expr;
+use crate::value::{Collation, DataType, DateTime, NumberText, Time, Value};
+
+pub(super) fn literal(literal: &ast::Value) -> Result<Operand> {
+    match literal {
+        ast::Value::Null => Ok(Operand::null()),
+        ast::Value::Boolean(truth) => Ok(fold::truth(Some(*truth)).into()),
+        ast::Value::Number(text, _) => number(text),
+        ast::Value::SingleQuotedString(text) => Ok(Operand::text(text)),
+        ast::Value::HexStringLiteral(digits) => bits(from_hex(digits.as_bytes()), literal),
+        ast::Value::SingleQuotedByteStringLiteral(digits) => {
+            let byte = |digits| u8::from_str_radix(str::from_utf8(digits).ok()?, 2).ok();
+            bits(digits.as_bytes().rchunks(8).rev().map(byte).collect(), literal)
+        }
+        _ => Err(Error::unsupported(format_args!("the literal {literal}"))),
+    }
+}
+
+fn number(text: &str) -> Result<Operand> {
+    if let Ok(number) = text.parse::<i64>() {
+        let bytes = if i32::try_from(number).is_ok() { 4 } else { 8 };
+        return Ok(Operand::constant(number, DataType::Int { bytes, unsigned: false }));
+    }
+    if let Ok(number) = text.parse::<u64>() {
+        return Ok(Operand::constant(number, DataType::BIGINT_UNSIGNED));
+    }
+    if text.contains(['e', 'E']) {
+        let number = text.parse::<f64>().ok().filter(|number| number.is_finite());
+        let illegal = || {
+            Error::new(
+                Code::IllegalDouble,
+                format!("Illegal double '{text:.64}' value found during parsing"),
+            )
+        };
+        return Ok(Operand::constant(number.ok_or_else(illegal)?, DataType::DOUBLE));
+    }
+    let decimals =
+        text.split_once('.').map_or(0, |(_, fraction)| fraction.trim_end_matches('0').len());
+    match NumberText::scan(text.as_bytes()).to_decimal() {
+        Some(number) if usize::from(number.scale) >= decimals => {
+            let data_type = DataType::Decimal { precision: number.digits(), scale: number.scale };
+            Ok(Operand::constant(number, data_type))
+        }
+        _ => Err(Error::unsupported(format_args!(
+            "decimals of more than 38 digits, such as {text:.80}"
+        ))),
+    }
+}
+
+fn bits(bytes: Option<Vec<u8>>, literal: &ast::Value) -> Result<Operand> {
+    let bytes =
+        bytes.ok_or_else(|| Error::new(Code::Syntax, format!("Invalid digit in {literal}")))?;
+    let data_type = DataType::varbinary(bytes.len() as u32);
+    let mut operand = Operand::constant(bytes, data_type);
+    operand.traits.is_bits = true;
+    Ok(operand)
+}
+
+/// `_latin1'text'`: the literal's bytes, read in that character set.
+pub(super) fn introduced(introducer: &str, literal: &Operand) -> Result<Operand> {
+    let collation = Collation::of_charset(introducer.trim_start_matches('_'))?;
+    let bytes = literal.expr.as_constant().map_or(&[][..], Value::bytes);
+    let text = collation.charset().decode(bytes).map_err(|_| {
+        Error::new(
+            Code::WrongLiteral,
+            format!("Invalid {} character string", collation.charset().name()),
+        )
+    })?;
+    Ok(Operand::constant(&*text, DataType::string(collation.char_count(&text) as u64, collation)))
+}
+
+/// `DATE'2024-01-31'` and its kin.
+pub(super) fn typed(literal: &ast::TypedString) -> Result<Operand> {
+    let text = literal.value.clone().into_string().unwrap_or_default();
+    let moment = DateTime::parse(text.as_bytes()).filter(|read| read.is_whole);
+    let (name, operand) = match literal.data_type {
+        ast::DataType::Date => {
+            let date = moment.filter(|read| !read.has_time).map(|read| read.value.date());
+            ("DATE", date.map(|date| Operand::constant(date, DataType::Date)))
+        }
+        ast::DataType::Time(..) => {
+            let time = Time::parse(text.as_bytes()).filter(|read| read.is_whole);
+            (
+                "TIME",
+                time.map(|read| {
+                    Operand::constant(read.value, DataType::Time { digits: read.digits })
+                }),
+            )
+        }
+        _ => {
+            let moment = moment.filter(|read| read.has_time);
+            (
+                "DATETIME",
+                moment.map(|read| {
+                    Operand::constant(read.value, DataType::DateTime { digits: read.digits })
+                }),
+            )
+        }
+    };
+    operand.ok_or_else(|| {
+        Error::new(Code::WrongLiteral, format!("Incorrect {name} value: '{text:.128}'"))
+    })
+}
+
+impl From<Constant> for Operand {
+    fn from(constant: Constant) -> Self {
+        Self::new(Expr::constant(constant.value, constant.data_type), Strength::Converted)
+    }
+}
+
+impl Binder<'_> {
+    /// The value of `@name` or `@@name`, or `None` if this is a column's name.
+    pub fn variable(&self, path: &[ast::Ident]) -> Option<Result<Operand>> {
+        path.first().filter(|first| first.quote_style.is_none() && first.value.starts_with('@'))?;
+        let name = path.iter().map(|part| part.value.as_str()).collect::<Vec<_>>().join(".");
+        Some(match name.strip_prefix("@@") {
+            Some(name) => self.environment.system_variable(name).map(Operand::from),
+            None => Ok(self.environment.user_variable(&name[1..]).into()),
+        })
+    }
+}

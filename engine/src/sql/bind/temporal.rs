@@ -1,0 +1,176 @@
+//! Date arithmetic, and the functions that read the clock.
+
+use sqlparser::ast;
+
+use super::binder::Binder;
+use super::call::exactly;
+use super::fold;
+use super::operand::{Operand, convert};
+use crate::error::{Code, Error, Result};
+use crate::function::{Function, Unit};
+use crate::query::Expr;
+use crate::value::{DataType, Value};
+
+/// The digits of a second's fraction that an operand has as a time.
+pub(super) fn second_digits(operand: &Operand) -> u8 {
+    match operand.expr.as_constant() {
+        Some(text @ Value::Str(_)) => {
+            let digits = text.parse_datetime().map(|read| read.digits);
+            digits.or(text.parse_time().map(|read| read.digits)).unwrap_or(0)
+        }
+        _ => operand.scale().unwrap_or(6).min(6),
+    }
+}
+
+fn unit(name: &dyn ToString) -> Result<Unit> {
+    let name = name.to_string();
+    Unit::named(&name).ok_or_else(|| {
+        Error::new(Code::Syntax, format!("'{name:.64}' is no unit of time, such as DAY"))
+    })
+}
+
+impl Binder<'_> {
+    /// Puts a TIME on today's date, and leaves anything else.
+    pub fn dated(&self, expr: Expr) -> Expr {
+        let DataType::Time { digits } = expr.data_type else { return expr };
+        let today = Expr::constant(self.environment.now().date().into(), DataType::Date);
+        fold::builtin("addtime", vec![today, expr], DataType::DateTime { digits })
+    }
+
+    /// The operand as a DATE or a DATETIME.
+    pub fn moment(&self, operand: Operand) -> Expr {
+        let digits = second_digits(&operand);
+        match self.dated(operand.expr) {
+            date @ Expr { data_type: DataType::Date, .. } => date,
+            other => convert(other, &DataType::DateTime { digits }),
+        }
+    }
+
+    pub fn add_interval(
+        &mut self,
+        start: &ast::Expr,
+        interval: &ast::Interval,
+        subtract: bool,
+    ) -> Result<Operand> {
+        let ast::Interval {
+            value,
+            leading_field: Some(field),
+            leading_precision: None,
+            last_field: None,
+            fractional_seconds_precision: None,
+        } = interval
+        else {
+            return Err(super::expr::unsupported(interval));
+        };
+        Ok(shift(self.expr(start)?, self.expr(value)?, unit(field)?, subtract))
+    }
+
+    /// TIMESTAMPADD and TIMESTAMPDIFF.
+    pub fn with_unit(
+        &mut self,
+        name: &str,
+        unit_name: &ast::Expr,
+        first: &ast::Expr,
+        second: &ast::Expr,
+    ) -> Result<Operand> {
+        let (unit, first, second) = (unit(unit_name)?, self.expr(first)?, self.expr(second)?);
+        if !unit.is_single() {
+            return Err(Error::new(
+                Code::Syntax,
+                format!("{name}() takes a single unit, such as DAY"),
+            ));
+        }
+        if name == "timestampadd" {
+            return Ok(shift(second, first, unit, false));
+        }
+        let arguments = vec![self.moment(first), self.moment(second)];
+        Ok(fold::call(Function::TimestampDiff(unit), arguments, DataType::BIGINT).into())
+    }
+
+    pub fn extract(&mut self, field: &ast::DateTimeField, from: &ast::Expr) -> Result<Operand> {
+        let (unit, from) = (unit(field)?, self.expr(from)?);
+        let is_moment =
+            from.data_type().is_temporal() && !matches!(from.data_type(), DataType::Time { .. });
+        let is_of_dates = unit.is_of_dates() && unit != Unit::DAY;
+        let from = if is_moment || is_of_dates { self.moment(from) } else { from.expr };
+        Ok(fold::call(Function::Extract(unit), vec![from], DataType::BIGINT).into())
+    }
+
+    /// The date functions that are not plain calls. Any other name is a builtin's.
+    pub fn temporal_call(&mut self, name: &str, mut operands: Vec<Operand>) -> Result<Operand> {
+        let now = self.environment.now();
+        match (name, operands.len()) {
+            (
+                "now" | "current_timestamp" | "localtime" | "localtimestamp" | "sysdate"
+                | "utc_timestamp",
+                _,
+            ) => {
+                let digits = precision(name, &operands)?;
+                Ok(Operand::constant(now.truncated(digits), DataType::DateTime { digits }))
+            }
+            ("curtime" | "current_time" | "utc_time", _) => {
+                let digits = precision(name, &operands)?;
+                Ok(Operand::constant(now.time().truncated(digits), DataType::Time { digits }))
+            }
+            ("curdate" | "current_date" | "utc_date", 0) => {
+                Ok(Operand::constant(now.date(), DataType::Date))
+            }
+            ("unix_timestamp", 0) => self.builtin(
+                name,
+                vec![Operand::constant(now.truncated(0), DataType::DateTime { digits: 0 })],
+            ),
+            ("date", 1) => Ok(self.cast_to(operands.remove(0), DataType::Date)),
+            ("time", 1) => {
+                let digits = second_digits(&operands[0]);
+                Ok(self.cast_to(operands.remove(0), DataType::Time { digits }))
+            }
+            ("timestamp", 1 | 2) => {
+                let digits = second_digits(&operands[0]);
+                let moment = self.cast_to(operands.remove(0), DataType::DateTime { digits });
+                operands
+                    .pop()
+                    .map_or(Ok(moment.clone()), |time| self.builtin("addtime", vec![moment, time]))
+            }
+            ("adddate" | "subdate", _) => {
+                let [start, days] = exactly(name, operands)?;
+                Ok(shift(start, days, Unit::DAY, name == "subdate"))
+            }
+            ("from_unixtime", 2) => {
+                let format = operands.remove(1);
+                let moment = self.builtin(name, operands)?;
+                self.builtin("date_format", vec![moment, format])
+            }
+            _ => self.builtin(name, operands),
+        }
+    }
+}
+
+/// The argument of `NOW(6)`.
+fn precision(name: &str, operands: &[Operand]) -> Result<u8> {
+    match operands {
+        [] => Ok(0),
+        [only] if let Some(&Value::Int(digits @ 0..=6)) = only.expr.as_constant() => {
+            Ok(digits as u8)
+        }
+        _ => Err(Error::new(
+            Code::TooBigPrecision,
+            format!("The precision of '{name}' is a number from 0 to 6"),
+        )),
+    }
+}
+
+fn shift(start: Operand, amount: Operand, unit: Unit, subtract: bool) -> Operand {
+    let amount = if unit.is_single() {
+        amount.integer()
+    } else {
+        amount.string(crate::value::Collation::DEFAULT)
+    };
+    let digits = unit.second_digits(&amount.data_type).max(start.scale().unwrap_or(0));
+    let data_type = match start.data_type() {
+        DataType::Date if unit.is_of_dates() => DataType::Date,
+        DataType::Time { .. } => DataType::Time { digits },
+        moment if moment.is_temporal() => DataType::DateTime { digits },
+        _ => DataType::varchar(26),
+    };
+    fold::call(Function::AddInterval { unit, subtract }, vec![start.expr, amount], data_type).into()
+}
