@@ -6,6 +6,7 @@ mod compare;
 mod completions;
 mod diff;
 mod explain;
+mod gate;
 mod init;
 mod report;
 mod review;

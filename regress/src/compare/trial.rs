@@ -1,0 +1,154 @@
+//! `--verify`: times every query on both sides, and compares its rows.
+
+use super::{Case, Comparison};
+use crate::error::attempt;
+use crate::verify::open_rows::{Settled, settled};
+use crate::verify::race::{Race, Stop};
+use crate::verify::reason_not_to_run;
+use crate::verify::rows::{Difference, Digest};
+use crate::verify::timing::{Speed, TimingTest};
+use crate::{Both, Finding, Result, Side, Verdict, figures};
+use costlab_workloads::Query;
+
+/// The least difference in time that counts against a query whose plan changed.
+pub(super) const CHANGED_PLAN_FLOOR_MS: f64 = 0.1;
+/// And against one whose plan did not. Servers differ by less in what any statement costs.
+const SAME_PLAN_FLOOR_MS: f64 = 1.0;
+/// Round trips that differ by less are not worth a correction.
+const NOTICEABLE_LATENCY_MS: f64 = 0.25;
+const LATENCY_SAMPLES: usize = 15;
+
+impl<'a> Comparison<'a> {
+    /// Returns notes on the run as a whole.
+    pub(super) fn verify(&mut self, cases: &mut [Case<'a>]) -> Result<Vec<String>> {
+        let notes = Vec::from_iter(self.level_networks()?);
+        let total = cases.len();
+        for (done, case) in cases.iter_mut().enumerate().filter(|(_, case)| case.plans.is_some()) {
+            if let Some(reason) = reason_not_to_run(self.workload, case.query) {
+                case.finding.notes.push(reason.to_owned());
+                continue;
+            }
+            self.options.tell("timing", case.query, done, total);
+            match self.try_case(case, total) {
+                Ok(()) => {}
+                Err(Stop::Refused(side, error)) => case.finding.refuse_on(side, &error),
+                Err(Stop::Failed(error)) => return Err(error),
+            }
+        }
+        Ok(notes)
+    }
+
+    /// A server that is further away is not slower, so the difference is taken off its times.
+    fn level_networks(&mut self) -> Result<Option<String>> {
+        let round_trip_ms = Both::try_from_fn(|side| -> Result<f64> {
+            let target = self.targets.side(side)?;
+            let mut least = f64::INFINITY;
+            for _ in 0..LATENCY_SAMPLES {
+                let time = attempt(target.run("SELECT 1", &mut |_| {}))?.unwrap_or_default();
+                least = least.min(time.as_secs_f64() * 1e3);
+            }
+            Ok(least)
+        })?;
+        let further = if round_trip_ms.head > round_trip_ms.base { Side::Head } else { Side::Base };
+        let excess_ms = (round_trip_ms.head - round_trip_ms.base).abs();
+        if excess_ms < NOTICEABLE_LATENCY_MS {
+            return Ok(None);
+        }
+        self.handicap_ms[further] = excess_ms;
+        let excess = figures::time(excess_ms);
+        Ok(Some(format!(
+            "a round trip to the {further} takes {excess} longer, which is taken off its times"
+        )))
+    }
+
+    pub(super) fn race<'q>(&self, query: &'q Query, floor_ms: f64, queries: usize) -> Race<'q>
+    where
+        'a: 'q,
+    {
+        let settings = self.workload.settings.for_query(&query.name);
+        Race {
+            workload: self.workload,
+            query,
+            head_sql: &query.sql,
+            time_limit: self.options.run_limit(settings),
+            budget: self.extras.budget,
+            test: TimingTest { threshold: settings.slowdown, floor_ms, queries },
+            handicap_ms: self.handicap_ms,
+        }
+    }
+
+    fn try_case(&mut self, case: &mut Case<'a>, queries: usize) -> Result<(), Stop> {
+        let Case { query, plans: Some(plans), finding } = case else { return Ok(()) };
+        let is_same_plan = finding.shape_changes.is_empty();
+        let floor_ms = if is_same_plan { SAME_PLAN_FLOOR_MS } else { CHANGED_PLAN_FLOOR_MS };
+        let race = self.race(query, floor_ms, queries);
+        let finish = race.run(self.targets)?;
+
+        finding.timing = Some(finish.timing);
+        match finish.timing.speed {
+            Speed::Slower => finding.flag(Verdict::Regressed, plans.as_ref()),
+            Speed::Faster => finding.flag(Verdict::Improved, plans.as_ref()),
+            Speed::Similar => {}
+            Speed::Unclear => {
+                let was_killed = finish.timing.timed_out != Both::default();
+                let flag = if was_killed { "--timeout" } else { "--budget" };
+                finding
+                    .notes
+                    .push(format!("the times are not clear: a longer {flag} may settle them"));
+            }
+        }
+        match finish.results.transpose() {
+            Some(results) if self.extras.compare_rows => {
+                self.compare_rows(&race, &results, finding)
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn compare_rows(
+        &mut self,
+        race: &Race,
+        results: &Both<Digest>,
+        finding: &mut Finding,
+    ) -> Result<(), Stop> {
+        let Some(difference) = Digest::difference(&results.base, &results.head) else {
+            return Ok(());
+        };
+        let tables = self.surveyors.base.tables(self.targets.side(Side::Base)?, race.query)?;
+        let excuse = match (settled(&race.query.sql, &tables, results.base.count), difference) {
+            (Settled::RowsAndOrder, _) => None,
+            (_, Difference::Order) => return Ok(()),
+            (Settled::Rows, _) | (Settled::Count(_), Difference::Count(_)) => None,
+            (Settled::Count(reason), _) => Some(format!("it has {reason}")),
+            (Settled::Nothing(reason), _) => Some(format!("it has {reason}")),
+        };
+        if let Some(excuse) = excuse {
+            finding.notes.push(format!("its rows are left open, as {excuse}"));
+            return Ok(());
+        }
+        // A view or a stored function can hide what leaves the rows open, and live data moves.
+        for side in [Side::Base, Side::Head] {
+            let again = race.result(self.targets, side)?;
+            let change = again.and_then(|again| Digest::difference(&results[side], &again));
+            if change.is_some_and(|change| change != Difference::Order || difference == change) {
+                finding
+                    .notes
+                    .push(format!("its rows are left open, as the {side} does not repeat them"));
+                return Ok(());
+            }
+        }
+        let rows = |count| figures::count(count, "row", "rows");
+        finding.row_difference = Some(match difference {
+            Difference::Count(count) => {
+                format!("the base returns {}, and the head {}", rows(count.base), count.head)
+            }
+            Difference::Values => {
+                format!("both return {}, with other values", rows(results.base.count))
+            }
+            Difference::Order => {
+                format!("both return the same {}, in another order", rows(results.base.count))
+            }
+        });
+        Ok(())
+    }
+}

@@ -1,0 +1,59 @@
+//! Asks a target for the plans of many queries, over several connections.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
+
+use costlab_probe::{Plan, Target};
+use costlab_workloads::{Query, Workload};
+
+use crate::error::{Attempt, attempt};
+use crate::session::with_settings;
+use crate::{Options, Result};
+
+/// Each query's plan, or why the target refused it, in the order of `queries`.
+pub(crate) fn explain_all(
+    target: &mut dyn Target,
+    workload: &Workload,
+    queries: &[&Query],
+    options: &Options,
+) -> Result<Vec<Attempt<Plan>>> {
+    let next = AtomicUsize::new(0);
+    let work = |target: &mut dyn Target| -> Result<Vec<(usize, Attempt<Plan>)>> {
+        let mut plans = Vec::new();
+        loop {
+            let position = next.fetch_add(1, Ordering::Relaxed);
+            let Some(query) = queries.get(position) else { return Ok(plans) };
+            options.tell("explaining", query, position, queries.len());
+            let plan = attempt(explain(target, workload, query, &query.sql, options));
+            // If the target has failed, the other connections should not carry on.
+            let plan = plan.inspect_err(|_| next.store(queries.len(), Ordering::Relaxed))?;
+            plans.push((position, plan));
+        }
+    };
+
+    let further = options.jobs.get().min(queries.len()).saturating_sub(1);
+    let others = (0..further).map(|_| target.connect_again()).collect::<Result<Vec<_>, _>>()?;
+    let mut plans = thread::scope(|scope| {
+        let spawn = |mut other: Box<dyn Target>| scope.spawn(move || work(other.as_mut()));
+        let threads: Vec<_> = others.into_iter().map(spawn).collect();
+        let mut plans = work(target)?;
+        for thread in threads {
+            plans.extend(thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?);
+        }
+        Result::<_>::Ok(plans)
+    })?;
+    plans.sort_by_key(|&(position, _)| position);
+    Ok(plans.into_iter().map(|(_, plan)| plan).collect())
+}
+
+/// The plan of `sql`, which is `query` or a rewriting of it.
+pub(crate) fn explain(
+    target: &mut dyn Target,
+    workload: &Workload,
+    query: &Query,
+    sql: &str,
+    options: &Options,
+) -> Result<Plan> {
+    target.set_time_limit(Some(options.explain_limit(workload.settings.for_query(&query.name))));
+    with_settings(target, workload, query, |target| Ok(target.explain(sql)?))
+}
