@@ -90,6 +90,10 @@ impl Splitter {
         if self.is_idle() && self.set_delimiter(rest)? {
             return Ok(ended);
         }
+        if self.is_idle() && is_line_command(rest, &self.delimiter) {
+            self.keep(rest.trim_ascii_start());
+            return Ok(self.end_statement(false).into_iter().collect());
+        }
         while !rest.is_empty() {
             let taken = match self.inside {
                 Inside::Code => self.take_code(rest, &mut ended),
@@ -264,6 +268,15 @@ impl Splitter {
     }
 }
 
+/// Whether the line is a `SOURCE` or a `USE` without a delimiter, which these two do not need.
+fn is_line_command(line: &[u8], delimiter: &[u8]) -> bool {
+    let mut words = line.split(u8::is_ascii_whitespace).filter(|word| !word.is_empty());
+    words.next().is_some_and(|word| {
+        word.eq_ignore_ascii_case(b"source") || word.eq_ignore_ascii_case(b"use")
+    }) && words.next().is_some()
+        && memchr::memmem::find(line, delimiter).is_none()
+}
+
 /// The statements of a script in UTF-8, UTF-16 or Latin-1, each as soon as its line has arrived.
 ///
 /// ```
@@ -302,7 +315,11 @@ impl Statements<'_> {
             if line.is_empty() {
                 self.ready.extend(self.splitter.finish()?);
             } else {
-                self.ready.extend(self.splitter.push_line(&line)?);
+                // A script without a single \n has the line ends of an old Mac, if it has any.
+                let is_whole_script = self.splitter.line == 0 && !line.ends_with(b"\n");
+                for line in line.split_inclusive(|byte| is_whole_script && *byte == b'\r') {
+                    self.ready.extend(self.splitter.push_line(line)?);
+                }
                 self.script = Some(script);
             }
         }

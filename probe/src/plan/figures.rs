@@ -81,6 +81,9 @@ pub struct Measured {
     /// The storage engine's counters, such as `pages_accessed` and `pages_read_count`.
     #[serde(skip_serializing_if = "is_default")]
     pub engine_stats: BTreeMap<String, f64>,
+    /// The cost as count x constant at the true counts, where the target prints that.
+    #[serde(skip_serializing_if = "is_default")]
+    pub cost_terms: Vec<CostTerm>,
 }
 
 impl Measured {

@@ -1,5 +1,8 @@
 //! What MariaDB's JSON and MySQL's version 1 have in common: blocks, tables and unions.
 
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+
 use super::json::Json;
 use super::{gather_subqueries, step};
 use crate::plan::{Access, Block, CostTerm, Estimate, Node, Operator, Role, SemiJoin, Table};
@@ -85,20 +88,19 @@ pub(super) fn table_node(json: &Json, table: Table) -> Node {
 pub(super) fn estimate(json: &Json) -> Estimate {
     let cost_info = json.get("cost_info");
     let fields = cost_info.map_or(&[][..], Json::members).iter();
-    let mut fields: std::collections::BTreeMap<_, _> =
+    let mut fields: BTreeMap<_, _> =
         fields.filter_map(|(name, value)| Some((name.to_string(), quantity(value)?))).collect();
     fields.extend(json.number("cost").map(|cost| ("cost".to_owned(), cost)));
 
     let field = |name| fields.get(name).copied();
     let table_cost = field("read_cost").map(|read| read + field("eval_cost").unwrap_or(0.0));
-    let terms = json.get("cost_terms").or_else(|| cost_info?.get("cost_terms"));
     Estimate {
         cost: field("cost").or(field("query_cost")).or(table_cost).or(field("sort_cost")),
         rows: json.number("rows_examined_per_scan").or(json.number("rows")),
         filtered_percent: json.number("filtered"),
         loops: json.number("loops"),
         rows_produced: json.number("rows_produced_per_join"),
-        cost_terms: terms.map_or(&[][..], Json::items).iter().filter_map(cost_term).collect(),
+        cost_terms: cost_terms(json.get("cost_terms")),
         cost_info: fields,
     }
 }
@@ -113,14 +115,27 @@ fn quantity(value: &Json) -> Option<f64> {
     })
 }
 
-fn cost_term(json: &Json) -> Option<CostTerm> {
-    Some(CostTerm {
-        constant: json.text("constant")?.to_owned(),
-        engine: json.text("engine").map(str::to_owned),
-        count: json.number("count")?,
-        value: json.number("value")?,
-        cost: json.number("cost")?,
-    })
+/// The embedded engine's `{"InnoDB.optimizer_x": count}`. [`price_terms`] completes them.
+pub(super) fn cost_terms(counts: Option<&Json>) -> Vec<CostTerm> {
+    let term = |(name, count): &(Cow<str>, Json)| {
+        let (engine, constant) = name
+            .split_once('.')
+            .map_or((None, &**name), |(engine, constant)| (Some(engine), constant));
+        let (engine, constant) = (engine.map(str::to_owned), constant.to_owned());
+        Some(CostTerm { constant, engine, count: count.as_number()?, value: 0.0, cost: 0.0 })
+    };
+    counts.map_or(&[][..], Json::members).iter().filter_map(term).collect()
+}
+
+/// Gives each term its value from the document's `cost_constants`, which are in microseconds.
+pub(super) fn price_terms(node: &mut Node, constants: &Json) {
+    let measured = node.measured.iter_mut().flat_map(|measured| &mut measured.cost_terms);
+    for term in node.estimate.cost_terms.iter_mut().chain(measured) {
+        let engine = term.engine.as_ref().map(|engine| format!("{engine}.")).unwrap_or_default();
+        term.value = constants.number(&format!("{engine}{}", term.constant)).unwrap_or(0.0);
+        term.cost = term.count * term.value / 1000.0;
+    }
+    node.children.iter_mut().for_each(|child| price_terms(child, constants));
 }
 
 /// Marks the last table of `steps`.

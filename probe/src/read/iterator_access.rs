@@ -81,7 +81,10 @@ fn read_index(table: &mut Table, text: &str) {
     let (index, rest) = split_at_first(text, &[" (", " over ", ", with ", ")"]);
     table.index = Some(index.to_owned());
     let (search, condition) = split_at_first(rest, &[", with "]);
-    if !condition.is_empty() {
+    if let Some(filter) = condition.strip_prefix(", with rowid filter on ") {
+        table.rowid_filter = Some(split_at_first(filter, &[", with "]).0.to_owned());
+    }
+    if condition.contains(", with index condition") {
         table.notes.push("index condition".to_owned());
     }
     if search.contains("(reverse)") || search.contains("iterate backwards") {

@@ -200,6 +200,7 @@ fn measured(json: &Json) -> Option<Measured> {
     let counters = json.get("r_engine_stats").map_or(&[][..], Json::members).iter();
     Some(Measured {
         loops,
+        cost_terms: block_json::cost_terms(json.get("r_cost_terms")),
         rows: json.number("r_rows").or(json.number("r_output_rows")),
         filtered_percent: json.number("r_filtered"),
         time_ms: json

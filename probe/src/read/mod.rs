@@ -79,10 +79,14 @@ fn json_plan(document: &Json) -> Result<Plan, ReadError> {
     }
     let block = document.get("query_block").filter(|block| !block.members().is_empty());
     let block = block.ok_or(ReadError::NoPlan)?;
-    if mysql_v1::recognizes(block) {
-        return Ok(assemble(Dialect::MysqlJsonV1, mysql_v1::read(block)));
+    let mut plan = match mysql_v1::recognizes(block) {
+        true => assemble(Dialect::MysqlJsonV1, mysql_v1::read(block)),
+        false => assemble(Dialect::MariadbJson, mariadb::read(block)),
+    };
+    if let Some(constants) = document.get("cost_constants") {
+        block_json::price_terms(&mut plan.root, constants);
+        plan.unit = Some(CostUnit::Milliseconds);
     }
-    let mut plan = assemble(Dialect::MariadbJson, mariadb::read(block));
     plan.optimization_ms =
         document.get("query_optimization").and_then(|phase| phase.number("r_total_time_ms"));
     Ok(plan)

@@ -139,10 +139,10 @@ impl Confinement {
             || tokens(sql).find(|token| token.is_any(&["SELECT", "LIKE"])).map(|token| token.start);
         let reads_from = copies_rows.then(first_query).flatten().unwrap_or(usize::MAX);
         dotted_names(sql).find_map(|name| {
-            let database = name.qualifier.name()?.to_lowercase();
+            let database = identifier(&name.qualifier)?.to_lowercase();
             let tables =
                 self.existing.get(&database).filter(|_| database != "information_schema")?;
-            let object = name.object.name()?.to_lowercase();
+            let object = identifier(&name.object)?.to_lowercase();
             let is_object = name.is_surely_object || tables.contains(&object);
             let only_reads = name.qualifier.start > reads_from && !name.is_call;
             (is_object && !only_reads).then(|| format!("`{database}`.`{object}`"))
@@ -199,14 +199,15 @@ impl<'a> Head<'a> {
         let declares = self.verb_is(&["CREATE", "DROP"])
             && (self.object_is(&["DATABASE", "SCHEMA"])
                 || (self.object_is(&["TABLE"]) && is_qualifier));
-        (declares || self.selects_database()).then(|| self.words[name].name().map(String::from))?
+        (declares || self.selects_database())
+            .then(|| identifier(&self.words[name]).map(String::from))?
     }
 
     /// The table that a `CREATE TABLE` makes.
     pub fn created_table(&self) -> Option<String> {
         let is_temporary = self.words[..self.object?].iter().any(|word| word.is("TEMPORARY"));
         let creates = self.verb_is(&["CREATE"]) && self.object_is(&["TABLE"]) && !is_temporary;
-        self.words[self.name_at()?].name().map(String::from).filter(|_| creates)
+        identifier(&self.words[self.name_at()?]).map(String::from).filter(|_| creates)
     }
 
     fn is_local(&self) -> bool {
@@ -257,6 +258,11 @@ fn is_setting(sql: &str, scope: Token) -> bool {
         && after.take(2).any(|token| token.is("="))
 }
 
+/// The name that a token spells where only a name can stand. Under `ANSI_QUOTES`, "a" is one.
+fn identifier<'a>(token: &Token<'a>) -> Option<Cow<'a, str>> {
+    token.name().or_else(|| Some(token.text.strip_prefix('"')?.strip_suffix('"')?.into()))
+}
+
 /// `qualifier.object`, where the qualifier may be a database or a table.
 struct DottedName<'a> {
     qualifier: Token<'a>,
@@ -295,7 +301,7 @@ fn dotted_names(sql: &str) -> impl Iterator<Item = DottedName<'_>> {
 /// Takes `database.` out of the names in a statement.
 pub(crate) fn without_qualifier<'a>(sql: &'a str, database: &str) -> Cow<'a, str> {
     let is_database =
-        |token: &Token| token.name().is_some_and(|name| name.eq_ignore_ascii_case(database));
+        |token: &Token| identifier(token).is_some_and(|name| name.eq_ignore_ascii_case(database));
     let qualified: Vec<_> = dotted_names(sql).filter(|name| is_database(&name.qualifier)).collect();
     if qualified.is_empty() {
         return Cow::Borrowed(sql);

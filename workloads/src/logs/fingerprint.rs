@@ -80,6 +80,10 @@ fn push(print: &mut Vec<u8>, text: &str) {
 
 /// Adds a `?`, which takes in its sign, and the values before it in a list.
 fn push_value(print: &mut Vec<u8>) {
+    if matches!(print.as_slice(), [.., b'(' | b',' | b'=' | b'<' | b'>' | b'-', b' ', b'.', b' ']) {
+        // The point of .5
+        print.truncate(print.len() - 2);
+    }
     let is_signed =
         matches!(print.as_slice(), [.., b'(' | b',' | b'=' | b'<' | b'>', b' ', b'-' | b'+', b' '])
             || print.ends_with(b" between - ")
