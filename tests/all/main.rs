@@ -1,4 +1,5 @@
 //! Drives the real binary, a file for each feature.
 
 mod frame;
+mod plans;
 mod support;

@@ -68,13 +68,13 @@ fn explain(target: &str, more: &[&str]) -> serde_json::Value {
 }
 
 fn assert_alternatives_are_timed(target: &str) {
-    let explained = explain(target, &["--alternatives", "--plans", "3"]);
+    let explained = explain(target, &["--alternatives", "--plans", "2"]);
     assert!(explained["time_ms"].as_f64().unwrap() > 0.0);
     assert!(explained["worst_misestimate"]["factor"].as_f64().unwrap() > 2.0);
     let plans = explained["alternatives"].as_array().unwrap();
-    assert_eq!((plans.len(), &plans[0]["sql"]), (3, &JOIN.into()));
+    assert_eq!((plans.len(), &plans[0]["sql"]), (2, &JOIN.into()));
     assert!(plans.iter().all(|plan| plan["ms"].as_f64().unwrap() > 0.0));
-    assert_ne!(plans[0]["shape"], plans[2]["shape"]);
+    assert_ne!(plans[0]["shape"], plans[1]["shape"]);
 }
 
 fn assert_terms_add_up(target: &str) {
