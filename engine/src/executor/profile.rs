@@ -59,8 +59,9 @@ pub(crate) struct NodeCounters {
     pub buffer_bytes: Counter,
     /// How often its temporary table moved to Aria.
     pub spills: Counter,
-    /// How often "range checked for each record" chose an index.
-    pub range_choices: Counter,
+    /// The entries read by each scan of an index merge. For "range checked for each record", how
+    /// often it chose each candidate, and last the table scan.
+    branches: OnceLock<Vec<Counter>>,
     pub pages_accessed: Counter,
     pub pages_read: Counter,
     pub page_read_time: Stopwatch,
@@ -71,6 +72,19 @@ pub(crate) struct NodeCounters {
     pub later_rows_time: Stopwatch,
     /// Calls that ran without the clock, and whose time is therefore an estimate.
     pub untimed_calls: Counter,
+    /// The time to copy a row out of a join buffer, over so many samples.
+    pub unpack_time: Stopwatch,
+    pub unpack_samples: Counter,
+}
+
+impl NodeCounters {
+    pub fn branch(&self, position: usize) -> u64 {
+        self.branches.get().map_or(0, |branches| branches[position].get())
+    }
+
+    pub(super) fn branches(&self, count: usize) -> &[Counter] {
+        self.branches.get_or_init(|| (0..count).map(|_| Counter::default()).collect())
+    }
 }
 
 #[derive(Debug, Default)]
@@ -102,7 +116,7 @@ pub(crate) enum PartialMatch {
     /// With one column, it is enough to know whether it has a NULL.
     NullCheck,
     /// Merges lists of row numbers; this holds the length of each column's list.
-    RowidMerge(Vec<u64>),
+    RowidMerge(Vec<usize>),
     TableScan,
 }
 
@@ -127,6 +141,10 @@ impl Profile {
 
     pub fn is_timed(&self) -> bool {
         self.timing == Timing::On
+    }
+
+    pub fn is_finished(&self) -> bool {
+        self.total.get().is_some()
     }
 
     /// The counters of a node of this profile's plan.
@@ -177,7 +195,7 @@ impl Profile {
     }
 }
 
-fn address<T>(item: &T) -> usize {
+pub(super) fn address<T>(item: &T) -> usize {
     ptr::from_ref(item).addr()
 }
 

@@ -38,6 +38,8 @@ pub(crate) struct Options {
     pub cost_terms: bool,
     /// How long the optimizer took.
     pub planning_time: Duration,
+    /// The pages that an analyzed UPDATE or DELETE wrote to.
+    pub pages_updated: u64,
 }
 
 /// A result set.

@@ -1,5 +1,6 @@
 //! Plans queries, runs them and sends their rows.
 
+use std::cell::RefCell;
 use std::io;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -14,6 +15,7 @@ use super::system;
 use crate::error::{Code, Error, Result};
 use crate::executor::{self, Profile};
 use crate::explain::Options;
+use crate::function;
 use crate::optimizer::{self, Request};
 use crate::plan::Plan;
 use crate::query::{BoundQuery, Limit, Query};
@@ -131,13 +133,18 @@ impl Execution<'_> {
         let options = self.explain_options(planned.planning_time);
         let profile = Arc::new(Profile::new(Arc::new(planned.plan), self.timing));
         lock(&self.process.activity).query = Some((profile.clone(), options.clone()));
+        let functions = RefCell::new(function::Context::new(false));
         let environment = executor::Environment {
+            functions: &functions,
             killed: &self.process.interrupted,
             deadline: self.deadline(),
             settings: &self.state.variables.optimizer,
             memory_limit_bytes: self.state.variables.max_query_memory,
         };
         executor::run(&profile, environment, sink)?;
+        for warning in functions.into_inner().take_warnings() {
+            bind::Environment::warn(self, warning);
+        }
         Ok(Run { profile, options })
     }
 

@@ -1,0 +1,79 @@
+//! Reads the entries whose first key parts equal some expressions.
+
+use super::{IndexReader, Target, WHOLE_INDEX};
+use crate::error::Result;
+use crate::executor::expression::{Compiler, Scalar};
+use crate::executor::iterator::RowIterator;
+use crate::plan::{IndexRead, KeyValue};
+use crate::storage::KeyRange;
+use crate::value::{DataType, Fit, Value};
+
+pub(super) struct Lookup<'a> {
+    reader: IndexReader<'a>,
+    parts: Vec<Part<'a>>,
+    range: KeyRange,
+    unique: bool,
+    may_have_more: bool,
+}
+
+struct Part<'a> {
+    value: Scalar<'a>,
+    key: &'a KeyValue,
+    column: &'a DataType,
+    /// The value has the column's own type, and so fits as it is.
+    always_fits: bool,
+}
+
+impl<'a> Lookup<'a> {
+    pub fn new(
+        target: Target<'a>,
+        read: &'a IndexRead,
+        key: &'a [KeyValue],
+        unique: bool,
+        compiler: &mut Compiler<'a>,
+    ) -> Self {
+        let part = |(position, key): (usize, &'a KeyValue)| {
+            let column = target.key_part_type(read.index, position);
+            let always_fits = *column == key.value.data_type;
+            Part { value: compiler.scalar(&key.value), key, column, always_fits }
+        };
+        Self {
+            parts: key.iter().enumerate().map(part).collect(),
+            reader: IndexReader::new(target, read, compiler),
+            range: KeyRange { equal: vec![Value::Null; key.len()], ..WHOLE_INDEX.clone() },
+            unique,
+            may_have_more: false,
+        }
+    }
+}
+
+impl RowIterator for Lookup<'_> {
+    #[inline]
+    fn init(&mut self, row: &mut [Value]) -> Result<()> {
+        self.may_have_more = false;
+        for (part, wanted) in self.parts.iter_mut().zip(&mut self.range.equal) {
+            let value = part.value.value(row)?;
+            if value.is_null() && !part.key.matches_null {
+                return Ok(());
+            }
+            if part.always_fits || value.is_null() {
+                wanted.clone_from(value);
+            } else if let Fit::Exact(fitted) = part.column.fit(value, part.key.comparison) {
+                *wanted = fitted;
+            } else {
+                return Ok(());
+            }
+        }
+        self.may_have_more = true;
+        self.reader.seek(&self.range)
+    }
+
+    #[inline]
+    fn next(&mut self, row: &mut [Value]) -> Result<bool> {
+        if !self.may_have_more {
+            return Ok(false);
+        }
+        self.may_have_more = !self.unique;
+        self.reader.next(row)
+    }
+}
