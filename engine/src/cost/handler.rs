@@ -111,7 +111,7 @@ impl TableCosts {
     /// Searching a B+tree. A jump descends from the root, and any other search stays in its leaf.
     /// Only the leaf can be on disk, as the pages above it are too busy to be evicted.
     fn search_tree(&self, tree: Extent, searches: f64, scatter: f64, meter: &mut Meter) {
-        let jumps = searches * scatter;
+        let jumps = jumps(tree, searches, scatter);
         let leaf_entries = self.rows / tree.pages.max(1) as f64;
         let compared =
             jumps * comparisons(self.rows) + (searches - jumps) * comparisons(leaf_entries);
@@ -127,6 +127,11 @@ impl TableCosts {
     }
 }
 
+/// The searches that leave their page. Even in order they do so until there is one for each page.
+fn jumps(extent: Extent, searches: f64, scatter: f64) -> f64 {
+    (searches * scatter).max(searches.min(extent.pages as f64))
+}
+
 /// One storage engine's formulas. The defaults are those of a heap file with B+tree indexes.
 trait HandlerCosts {
     /// Finding rows in storage order.
@@ -138,7 +143,7 @@ trait HandlerCosts {
     /// Finding rows by rowid.
     fn rnd_pos_time(&self, table: &TableCosts, rows: f64, scatter: f64, meter: &mut Meter) {
         table.count(Constant::RowLookup, rows, meter);
-        table.jump(table.data, rows * scatter, meter);
+        table.jump(table.data, jumps(table.data, rows, scatter), meter);
     }
 
     /// Finding an index's entries.

@@ -74,6 +74,10 @@ pub(crate) enum Work {
         row: Width,
         rows: f64,
     },
+    /// Making JSON_TABLE's rows, which pass through a MEMORY table, from a document in each loop.
+    ParseJson {
+        row: Width,
+    },
     Sort {
         key: KeyWork,
         row: Width,
@@ -153,6 +157,17 @@ impl Work {
                 if let Some(key) = key {
                     table.search(key, counts.loops, meter);
                 }
+                table.read(row, counts.output, meter);
+            }
+            Self::ParseJson { row } => {
+                const PASSES_PER_COLUMN: f64 = 4.0;
+                let table = Temporary::new(counts.output / counts.loops.max(1.0), row);
+                meter.count(Constant::ScanSetup, counts.loops);
+                meter.count(
+                    Constant::String,
+                    counts.output * f64::from(row.columns) * PASSES_PER_COLUMN,
+                );
+                table.insert(row, counts.output, false, meter);
                 table.read(row, counts.output, meter);
             }
             Self::Sort { key, row, keep } => sort(key, row, keep, counts, meter),

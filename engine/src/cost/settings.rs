@@ -44,6 +44,8 @@ impl EngineVariable {
 pub(crate) struct EngineCosts {
     pub engine: StorageEngine,
     pub disk_read_ratio: f64,
+    /// Whether the user set the ratio, so that a table may not derive its own.
+    pub disk_read_ratio_is_set: bool,
     unit_us: [f64; COUNT],
 }
 
@@ -131,6 +133,10 @@ impl GlobalCosts {
         EngineCosts {
             engine,
             disk_read_ratio: value(EngineVariable::DiskReadRatio),
+            disk_read_ratio_is_set: [&canonical(engine_name(engine)), Self::DEFAULT]
+                .into_iter()
+                .filter_map(|name| self.by_engine.get(name))
+                .any(|values| values.contains_key(&EngineVariable::DiskReadRatio)),
             unit_us: std::array::from_fn(|at| value(EngineVariable::Constant(Constant::ALL[at]))),
         }
     }

@@ -1,0 +1,152 @@
+//! `const`, `eq_ref` and `ref`: an index searched for one value of its first parts.
+
+use std::ops::Bound;
+
+use super::fetch::Entries;
+use super::{Path, TableReader};
+use crate::error::Result;
+use crate::optimizer::estimate::{Test, key_rows};
+use crate::optimizer::range::{RangeScan, parts_of};
+use crate::optimizer::slots::SlotSet;
+use crate::plan::{AccessMethod, KeyValue};
+use crate::query::{CompareOp, Expr, ExprKind, Slot};
+use crate::storage::KeyRange;
+use crate::value::{Comparison, Fit, Value};
+
+/// A condition that gives one of a table's columns a value known before the table is read.
+#[derive(Debug, Clone)]
+pub(in crate::optimizer) struct Binding {
+    pub column: Slot,
+    pub value: Expr,
+    pub comparison: Comparison,
+    pub matches_null: bool,
+    /// The condition's position.
+    pub test: usize,
+}
+
+/// The bindings of the columns `own`, constants first.
+pub(in crate::optimizer) fn bindings(tests: &[Test], own: &[Slot]) -> Vec<Binding> {
+    let plain = tests.iter().enumerate().filter(|(_, test)| test.predicate.is_plain);
+    let mut found: Vec<Binding> = plain.filter_map(|(at, test)| binding(test, at, own)).collect();
+    found.sort_by_key(|binding| binding.value.as_value().is_none());
+    found
+}
+
+fn binding(test: &Test, at: usize, own: &[Slot]) -> Option<Binding> {
+    let bind = |column: &Expr, value: &Expr, comparison, matches_null| {
+        let slot = column.as_slot().filter(|slot| own.contains(slot))?;
+        let usable = column.data_type.is_ordered_by(comparison) && is_known_before(value, own);
+        let value = usable.then(|| value.clone())?;
+        Some(Binding { column: slot, value, comparison, matches_null, test: at })
+    };
+    match &test.expr().kind {
+        ExprKind::Compare {
+            op: op @ (CompareOp::Eq | CompareOp::NullSafeEq),
+            comparison,
+            left,
+            right,
+        } => {
+            let matches_null = *op == CompareOp::NullSafeEq;
+            bind(left, right, *comparison, matches_null)
+                .or_else(|| bind(right, left, *comparison, matches_null))
+        }
+        ExprKind::IsNull(column) => {
+            let null = Expr::constant(Value::Null, column.data_type.clone());
+            bind(column, &null, column.data_type.comparison(), true)
+        }
+        _ => None,
+    }
+}
+
+/// Whether an expression without subqueries reads none of the slots `own`.
+pub(super) fn is_known_before(value: &Expr, own: &[Slot]) -> bool {
+    let mut read = SlotSet::new();
+    value.walk(&mut |part| read.extend(part.as_slot()));
+    read.iter().all(|slot| !own.contains(slot))
+}
+
+/// Whether a range is one that a lookup by constants already reads.
+pub(super) fn reads_same_entries(path: &Path, scan: &RangeScan) -> bool {
+    let AccessMethod::Lookup { read, key, .. } = &path.method else { return false };
+    read.index == scan.ranges.index
+        && key.iter().all(|part| part.value.as_value().is_some())
+        && matches!(&*scan.ranges.ranges, [only] if parts_of(only) <= key.len())
+}
+
+impl TableReader<'_> {
+    /// A binding for each of as many of an index's first parts as have one.
+    pub(super) fn key<'b>(&self, index: usize, bound: &'b [Binding]) -> Vec<&'b Binding> {
+        let definition = &self.table.schema.indexes[index];
+        let parts = &definition.parts[..self.keyed_by(index).parts];
+        let of = |column: usize| bound.iter().find(|b| b.column == self.source.slots[column]);
+        let mut key: Vec<&Binding> = parts.iter().map_while(|part| of(part.column)).collect();
+        if definition.hashed && key.len() < parts.len() {
+            key.clear();
+        }
+        if self.is_unique(index, &key) {
+            key.truncate(definition.declared_parts);
+        }
+        key
+    }
+
+    fn is_unique(&self, index: usize, key: &[&Binding]) -> bool {
+        let index = &self.table.schema.indexes[index];
+        let declared = key.get(..index.declared_parts);
+        index.unique && declared.is_some_and(|parts| parts.iter().all(|part| !part.matches_null))
+    }
+
+    pub(super) fn lookups(
+        &self,
+        tests: &[Test],
+        scatter: &dyn Fn(&Expr) -> f64,
+    ) -> Result<Vec<Path>> {
+        let bound = bindings(tests, &self.source.slots);
+        let mut paths = Vec::new();
+        for (index, definition) in self.indexes().filter(|(index, _)| self.may_search(*index)) {
+            let key = self.key(index, &bound);
+            if key.is_empty() {
+                continue;
+            }
+            let unique = self.is_unique(index, &key);
+            let rows = if unique { 1.0 } else { self.rows_for(index, &key)? };
+            // A prefix finds candidates only, so its condition stays.
+            let whole =
+                key.iter().zip(&definition.parts).filter(|(_, part)| part.prefix_chars.is_none());
+            let done: Vec<usize> = whole.map(|(binding, _)| binding.test).collect();
+            let rest = tests.iter().enumerate().filter(|(at, _)| !done.contains(at));
+            let rest: Vec<Test> = rest.map(|(_, test)| test.clone()).collect();
+            let varying = key.iter().find(|part| part.value.as_value().is_none());
+            let scatter = varying.map_or(1.0, |part| scatter(&part.value));
+            let key = key.into_iter().map(|part| KeyValue {
+                value: part.value.clone(),
+                comparison: part.comparison,
+                matches_null: part.matches_null,
+            });
+            let entries = Entries::lookup(index, key.collect(), unique, rows, scatter);
+            paths.extend(self.index_paths(entries, &rest));
+        }
+        Ok(paths)
+    }
+
+    /// Constants are dived for. The rest of a key narrows that as it does on average.
+    fn rows_for(&self, index: usize, key: &[&Binding]) -> Result<f64> {
+        let constants = key.iter().map_while(|part| match part.value.as_value()? {
+            Value::Null => Some(Value::Null),
+            value => {
+                match self.context.slots[part.column.0].data_type.fit(value, part.comparison) {
+                    Fit::Exact(value) => Some(value),
+                    _ => None,
+                }
+            }
+        });
+        let equal: Vec<Value> = constants.collect();
+        let known = equal.len();
+        let average = key_rows(self.table, index, key.len());
+        if known == 0 || (known < key.len() && self.table.schema.indexes[index].hashed) {
+            return Ok(average);
+        }
+        let range = KeyRange { equal, low: Bound::Unbounded, high: Bound::Unbounded };
+        let dived = self.keyed_by(index).dive(&[range])?;
+        Ok((dived * average / key_rows(self.table, index, known)).max(1.0))
+    }
+}

@@ -1,0 +1,12 @@
+//! Estimates of how many rows pass a condition, how many values a column has, and how much work
+//! an expression is.
+
+mod distinct;
+mod load;
+mod predicate;
+mod selectivity;
+
+pub(super) use distinct::{distinct_values, groups, key_rows, null_fraction};
+pub(super) use load::{Load, Place};
+pub(super) use predicate::{Conjunction, Predicate, Test};
+pub(super) use selectivity::{UNKNOWN_SELECTIVITY, histogram_fraction};

@@ -1,0 +1,107 @@
+//! The share of rows that pass a condition.
+//!
+//! An index dive is believed first, then a histogram, then a count of distinct values. Fixed shares
+//! serve where there is none of those. The arguments of AND and OR are taken to be independent.
+
+use std::ops::Bound;
+
+use super::{distinct_values, null_fraction};
+use crate::error::Result;
+use crate::optimizer::context::{Context, StoredColumn};
+use crate::optimizer::range::{Intervals, KeyedBy, Restriction, key_range};
+use crate::plan::Selectivity;
+use crate::query::{CompareOp, Expr, ExprKind};
+use crate::value::Value;
+
+/// `column = constant`
+const EQUALITY_SELECTIVITY: f64 = 0.3;
+/// `column < constant`, and any condition that no other rule covers.
+pub(in crate::optimizer) const UNKNOWN_SELECTIVITY: f64 = 0.5;
+
+pub(super) fn selectivity(context: &Context, condition: &Expr) -> Result<Selectivity> {
+    let arguments: Vec<Selectivity> = match &condition.kind {
+        ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Not(_) => {
+            let children = condition.children().into_iter();
+            children.map(|child| selectivity(context, child)).collect::<Result<_>>()?
+        }
+        _ => Vec::new(),
+    };
+    let fractions = || arguments.iter().map(|argument| argument.fraction);
+    let fraction = match (measured(context, condition)?, &condition.kind) {
+        (Some(fraction), _) => fraction,
+        (None, ExprKind::And(_)) => fractions().product(),
+        (None, ExprKind::Or(_)) => 1.0 - fractions().map(|share| 1.0 - share).product::<f64>(),
+        (None, ExprKind::Not(_)) => 1.0 - fractions().product::<f64>(),
+        (None, _) => by_rule(context, condition),
+    };
+    Ok(Selectivity { fraction: fraction.clamp(0.0, 1.0), arguments })
+}
+
+fn measured(context: &Context, condition: &Expr) -> Result<Option<f64>> {
+    let Some(Restriction { column: slot, values }) = Restriction::of(condition) else {
+        return Ok(None);
+    };
+    // The table does not know of the NULLs that an outer join will add.
+    let counts_added_nulls = context.is_nulled(slot) && values.contains(&Value::Null);
+    let Some(column) = context.stored_column(slot).filter(|_| !counts_added_nulls) else {
+        return Ok(None);
+    };
+    Ok(dive_fraction(column, &values)?.or_else(|| histogram_fraction(column, &values)))
+}
+
+fn dive_fraction(column: StoredColumn, values: &Intervals) -> Result<Option<f64>> {
+    let StoredColumn { table, source, position } = column;
+    let leads = |index: &crate::catalog::Index| {
+        let first = index.parts[0];
+        first.column == position && first.prefix_chars.is_none() && !index.hashed
+    };
+    let Some(index) = table.schema.indexes.iter().position(leads) else { return Ok(None) };
+    let intervals = values.list().iter();
+    let ranges: Vec<_> = intervals.map(|i| key_range(&[], i, values.order().point(i))).collect();
+    let rows = KeyedBy { table, slots: &source.slots, index, parts: 1 }.dive(&ranges)?;
+    Ok(Some(rows / (table.handler.rows() as f64).max(1.0)))
+}
+
+/// The share of a table's rows that have one of these values, if the column has a histogram.
+pub(in crate::optimizer) fn histogram_fraction(
+    column: StoredColumn,
+    values: &Intervals,
+) -> Option<f64> {
+    let histogram = column.table.statistics().columns[column.position].histogram.as_ref()?;
+    let nulls = if values.contains(&Value::Null) { histogram.null_fraction } else { 0.0 };
+    let others = values.list().iter().map(|interval| match (&interval.low, &interval.high) {
+        (_, Bound::Included(Value::Null)) => 0.0,
+        (Bound::Included(Value::Null) | Bound::Excluded(Value::Null), high) => {
+            histogram.fraction(Bound::Unbounded, high.as_ref())
+        }
+        (low, high) => histogram.fraction(low.as_ref(), high.as_ref()),
+    });
+    let one_row = 1.0 / (column.table.handler.rows() as f64).max(1.0);
+    Some((nulls + others.sum::<f64>()).clamp(one_row, 1.0))
+}
+
+fn by_rule(context: &Context, condition: &Expr) -> f64 {
+    match &condition.kind {
+        ExprKind::Const(value) => f64::from(u8::from(value.truth() == Some(true))),
+        ExprKind::Compare { op: CompareOp::Eq | CompareOp::NullSafeEq, left, right, .. } => {
+            equality(context, left, right).unwrap_or(UNKNOWN_SELECTIVITY)
+        }
+        ExprKind::Compare { op: CompareOp::NotEq, left, right, .. } => {
+            equality(context, left, right).map_or(UNKNOWN_SELECTIVITY, |equal| 1.0 - equal)
+        }
+        ExprKind::InList { needle, values, .. } if needle.as_slot().is_some() => {
+            1.0 - (1.0 - EQUALITY_SELECTIVITY).powf(values.len() as f64)
+        }
+        _ => UNKNOWN_SELECTIVITY,
+    }
+}
+
+/// Each value of the side with fewer is taken to occur on the other side too.
+fn equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
+    let columns = || [left, right].into_iter().filter_map(Expr::as_slot);
+    if left.as_value().is_some() || right.as_value().is_some() {
+        return columns().next().map(|_| EQUALITY_SELECTIVITY);
+    }
+    let values = columns().filter_map(|slot| distinct_values(context, slot)).reduce(f64::max)?;
+    Some(columns().map(|slot| 1.0 - null_fraction(context, slot)).product::<f64>() / values)
+}

@@ -1,0 +1,363 @@
+//! What follows a block's join: grouping, HAVING, DISTINCT, ORDER BY, LIMIT and the select list.
+
+use super::block::Demand;
+use super::context::Context;
+use super::estimate::{Conjunction, Load, Place, groups};
+use super::join::{Goal, Order};
+use super::slots::reads_of;
+use super::syntax::sort_exprs;
+use super::tree::Builder;
+use crate::cost::{Counts, KeyWork, Width, Work, temporary_engine};
+use crate::error::Result;
+use crate::plan::{GroupMethod, Node, Operator};
+use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot, SortKey};
+
+/// The work of an aggregate that keeps its values, for DISTINCT or an order, in plain aggregates.
+const KEEPING_AGGREGATE: f64 = 8.0;
+
+pub(super) struct Finish {
+    joined_rows: f64,
+    before_grouping: Projection,
+    grouping: Option<Grouping>,
+    after_grouping: Projection,
+    having: Conjunction,
+    distinct: Option<Keyed>,
+    tail: Tail,
+    goal: Option<Goal>,
+    /// Whether the goal's order, once met, is ORDER BY's too.
+    goal_sorts: bool,
+}
+
+/// A step that leaves one row for each value of a key.
+struct Keyed {
+    keys: Vec<Expr>,
+    load: Load,
+    work: KeyWork,
+    rows: f64,
+}
+
+struct Grouping {
+    keyed: Keyed,
+    aggregates: Vec<Aggregate>,
+    arguments: Load,
+    row: Width,
+}
+
+struct Projection {
+    outputs: Vec<Output>,
+    load: Load,
+}
+
+/// ORDER BY, LIMIT and the outputs that are computed only for the rows that get through.
+pub(super) struct Tail {
+    order_by: Vec<SortKey>,
+    sort_load: Load,
+    sort_key: KeyWork,
+    row: Width,
+    limit: Option<Limit>,
+    projection: Projection,
+    sent_columns: usize,
+}
+
+impl Finish {
+    pub fn new(
+        context: &Context,
+        select: &Select,
+        joined_rows: f64,
+        demand: Demand,
+    ) -> Result<Self> {
+        let mut select = Select { from: None, filter: None, ..select.clone() };
+        let columns: Vec<Slot> = select.outputs.iter().map(|output| output.slot).collect();
+        let place = |rows: f64| Place { context, evaluations: rows * demand.runs };
+        let mut shown: Vec<Expr> = select.outputs.iter().map(|o| o.expr.clone()).collect();
+        let grouped_by = |select: &Select, expr: &Expr| select.group_by.contains(expr);
+        let before_grouping = compute_early(&mut select, &mut shown, grouped_by);
+        let after_grouping = compute_early(&mut select, &mut shown, is_needed_before_the_end);
+        select.order_by.retain(|key| key.expr.as_value().is_none());
+        if select.is_grouped() && select.group_by.is_empty() {
+            select.order_by.clear();
+        }
+
+        let grouping =
+            select.is_grouped().then(|| Grouping::new(place(joined_rows), &select, joined_rows));
+        let grouping = grouping.transpose()?;
+        let mut rows = grouping.as_ref().map_or(joined_rows, |grouping| grouping.keyed.rows);
+        let after_grouping = Projection::new(place(rows), after_grouping)?;
+        let having = Conjunction::of_clause(place(rows), select.having.clone())?;
+        rows *= having.fraction;
+        let distinct = select.distinct.then(|| Keyed::new(place(rows), shown, rows)).transpose()?;
+        rows = distinct.as_ref().map_or(rows, |distinct| distinct.rows);
+
+        let (order, goal_sorts) = useful_order(&select);
+        let limit = select.limit.map(|limit| limit.offset.saturating_add(limit.count) as f64);
+        let wanted = limit.into_iter().chain(demand.rows).fold(rows, f64::min);
+        let completion =
+            if goal_sorts && wanted < rows { wanted.max(1.0) / rows.max(1.0) } else { 1.0 };
+        let goal = order.filter(|order| !order.is_empty() || completion < 1.0);
+        let Select { order_by, limit, outputs, .. } = select;
+        Ok(Self {
+            joined_rows,
+            before_grouping: Projection::new(place(joined_rows), before_grouping)?,
+            grouping,
+            after_grouping,
+            having,
+            distinct,
+            tail: Tail::new(place(wanted), order_by, limit, outputs, &columns, demand)?,
+            goal: goal.map(|order| Goal { order, completion }),
+            goal_sorts,
+        })
+    }
+
+    /// What the join could do to save work here.
+    pub fn goal(&self) -> Option<&Goal> {
+        self.goal.as_ref()
+    }
+
+    /// `ordered` tells whether `join` meets the goal.
+    pub fn build(&self, builder: &mut Builder, join: Node, ordered: bool) -> Node {
+        let completion = self.goal.as_ref().filter(|_| ordered).map_or(1.0, |goal| goal.completion);
+        self.build_with(builder, join, ordered, ordered && self.goal_sorts, completion)
+    }
+
+    /// For an input of at most one row, which is in every order.
+    pub fn build_on_one_row(&self, builder: &mut Builder, row: Node) -> Node {
+        self.build_with(builder, row, true, true, 1.0)
+    }
+
+    fn build_with(
+        &self,
+        builder: &mut Builder,
+        mut node: Node,
+        grouped: bool,
+        sorted: bool,
+        completion: f64,
+    ) -> Node {
+        let mut rows = self.joined_rows;
+        node = self.before_grouping.build_if_any(builder, node, rows, completion);
+        if let Some(grouping) = &self.grouping {
+            node = grouping.build(builder, node, rows, grouped, completion);
+            rows = grouping.keyed.rows;
+        }
+        node = self.after_grouping.build_if_any(builder, node, rows, completion);
+        let passed = rows * self.having.fraction;
+        node = builder.filter(node, &self.having, &flow(rows, passed, completion));
+        rows = passed;
+        if let Some(distinct) = &self.distinct {
+            let engine =
+                temporary_engine(&builder.context.prices, distinct.rows, distinct.work.width);
+            let (input, keys) = (Box::new(node), distinct.keys.clone());
+            let work = Work::Deduplicate { key: distinct.work, row: Width::default() };
+            let counts = flow(rows, distinct.rows, completion);
+            node = builder.node(
+                Operator::Distinct { input, keys, engine },
+                [work],
+                &counts,
+                completion,
+            );
+            builder.plan_subqueries(&mut node, &distinct.load, counts.input);
+            rows = distinct.rows;
+        }
+        self.tail.build(builder, node, rows, sorted)
+    }
+}
+
+/// The counts of an operator that runs once.
+fn flow(input: f64, output: f64, completion: f64) -> Counts {
+    let (input, output) = (input * completion, output * completion);
+    Counts { loops: 1.0, fills: 1.0, input, output, ..Counts::default() }
+}
+
+/// Takes out the outputs that must be evaluated only once, yet are used `early`, and makes their
+/// users read their slots.
+fn compute_early(
+    select: &mut Select,
+    shown: &mut [Expr],
+    early: impl Fn(&Select, &Expr) -> bool,
+) -> Vec<Output> {
+    fn replace(expr: &mut Expr, output: &Output) {
+        if *expr == output.expr {
+            *expr = Expr::slot(output.slot, output.expr.data_type.clone());
+        }
+        expr.children_mut().into_iter().for_each(|child| replace(child, output));
+    }
+    let outputs = std::mem::take(&mut select.outputs).into_iter();
+    let (taken, left): (Vec<_>, Vec<_>) =
+        outputs.partition(|output| !output.expr.is_plain() && early(select, &output.expr));
+    select.outputs = left;
+    for output in &taken {
+        let order_by = select.order_by.iter_mut().map(|key| &mut key.expr);
+        let users = select.group_by.iter_mut().chain(&mut select.having).chain(order_by);
+        users.for_each(|expr| replace(expr, output));
+        if let Some(expr) = shown.iter_mut().find(|expr| **expr == output.expr) {
+            replace(expr, output);
+        }
+    }
+    taken
+}
+
+fn is_needed_before_the_end(select: &Select, output: &Expr) -> bool {
+    let mut needed = select.distinct;
+    for user in select.having.iter().chain(sort_exprs(&select.order_by)) {
+        user.walk(&mut |part| needed |= part == output);
+    }
+    needed
+}
+
+/// The order of the join's rows that would spare a temporary table or a sort, and whether no sort
+/// is left with it.
+fn useful_order(select: &Select) -> (Option<Order>, bool) {
+    let sort_keys = select.order_by.iter().map(|key| Some((key.expr.as_slot()?, key.descending)));
+    let sequence: Option<Vec<(Slot, bool)>> = sort_keys.collect();
+    if !select.is_grouped() {
+        let order = |sequence| Order { sequence, then: Vec::new(), scope: IndexHintScope::OrderBy };
+        return (sequence.map(order), true);
+    }
+    let keys = select.group_by.iter().filter(|key| key.as_value().is_none());
+    let keys: Option<Vec<Slot>> = keys.map(Expr::as_slot).collect();
+    let Some(mut keys) = keys.filter(|keys| !keys.is_empty()) else { return (None, false) };
+    let sequence = sequence.filter(|sequence| sequence.iter().all(|(slot, _)| keys.contains(slot)));
+    let sorts = sequence.is_some();
+    let sequence = sequence.unwrap_or_default();
+    keys.retain(|key| sequence.iter().all(|(slot, _)| slot != key));
+    (Some(Order { sequence, then: keys, scope: IndexHintScope::GroupBy }), sorts)
+}
+
+impl Keyed {
+    fn new(place: Place, keys: Vec<Expr>, input_rows: f64) -> Result<Self> {
+        let (load, work) = Load::of_key(place, &keys)?;
+        Ok(Self { rows: groups(place.context, &keys, input_rows), keys, load, work })
+    }
+}
+
+impl Grouping {
+    fn new(place: Place, select: &Select, joined_rows: f64) -> Result<Self> {
+        let arguments = select.group_exprs().skip(select.group_by.len());
+        Ok(Self {
+            keyed: Keyed::new(place, select.group_by.clone(), joined_rows)?,
+            aggregates: select.aggregates.clone(),
+            arguments: Load::of(place, arguments)?,
+            row: place.context.width(reads_of(select.late_exprs(), place.context.sources)),
+        })
+    }
+
+    fn build(
+        &self,
+        builder: &mut Builder,
+        input: Node,
+        rows: f64,
+        in_order: bool,
+        completion: f64,
+    ) -> Node {
+        let (key, row) = (self.keyed.work, self.row);
+        let (method, finding) = if in_order || self.keyed.keys.is_empty() {
+            (GroupMethod::Streaming, Work::StreamGroups { key, row })
+        } else {
+            let engine =
+                temporary_engine(&builder.context.prices, self.keyed.rows, row + key.width);
+            (GroupMethod::Temporary(engine), Work::Deduplicate { key, row })
+        };
+        let effort = |a: &Aggregate| match a.distinct || !a.order_by.is_empty() {
+            true => KEEPING_AGGREGATE,
+            false => 1.0,
+        };
+        let aggregating = Work::Aggregate { aggregates: self.aggregates.iter().map(effort).sum() };
+        let operator = Operator::Group {
+            input: Box::new(input),
+            keys: self.keyed.keys.clone(),
+            aggregates: self.aggregates.clone(),
+            carried: Vec::new(),
+            method,
+        };
+        let counts = flow(rows, self.keyed.rows, completion);
+        let work = [finding, Work::Evaluate(self.arguments.evaluation), aggregating];
+        let mut node = builder.node(operator, work, &counts, completion);
+        builder.plan_subqueries(&mut node, &self.keyed.load, counts.input);
+        builder.plan_subqueries(&mut node, &self.arguments, counts.input);
+        node
+    }
+}
+
+impl Projection {
+    fn new(place: Place, outputs: Vec<Output>) -> Result<Self> {
+        Ok(Self { load: Load::of(place, outputs.iter().map(|output| &output.expr))?, outputs })
+    }
+
+    fn build_if_any(&self, builder: &mut Builder, input: Node, rows: f64, completion: f64) -> Node {
+        if self.outputs.is_empty() {
+            input
+        } else {
+            self.build(builder, input, rows, completion, 0)
+        }
+    }
+
+    fn build(
+        &self,
+        builder: &mut Builder,
+        input: Node,
+        rows: f64,
+        completion: f64,
+        sent: usize,
+    ) -> Node {
+        let operator = Operator::Compute { input: Box::new(input), outputs: self.outputs.clone() };
+        let work = [Work::Evaluate(self.load.evaluation), Work::Send { columns: sent as f64 }];
+        let counts = flow(rows, rows, completion);
+        let mut node = builder.node(operator, work, &counts, completion);
+        builder.plan_subqueries(&mut node, &self.load, counts.input);
+        node
+    }
+}
+
+impl Tail {
+    /// `columns` are the result's, of which `outputs` are still to be computed.
+    pub fn new(
+        place: Place,
+        order_by: Vec<SortKey>,
+        limit: Option<Limit>,
+        outputs: Vec<Output>,
+        columns: &[Slot],
+        demand: Demand,
+    ) -> Result<Self> {
+        let keys: Vec<&Expr> = sort_exprs(&order_by).collect();
+        let (sort_load, sort_key) = Load::of_key(place, keys.iter().copied())?;
+        let mut carried =
+            reads_of(outputs.iter().map(|output| &output.expr), place.context.sources);
+        carried.extend(columns.iter().filter(|&&slot| outputs.iter().all(|o| o.slot != slot)));
+        Ok(Self {
+            sort_load,
+            sort_key,
+            row: place.context.width(carried),
+            order_by,
+            limit,
+            projection: Projection::new(place, outputs)?,
+            sent_columns: if demand.sends { columns.len() } else { 0 },
+        })
+    }
+
+    /// `node` returns `rows` rows, which are in order if `sorted`.
+    pub fn build(
+        &self,
+        builder: &mut Builder,
+        mut node: Node,
+        mut rows: f64,
+        sorted: bool,
+    ) -> Node {
+        let keep = self.limit.map(|limit| limit.offset.saturating_add(limit.count));
+        let kept = keep.map_or(rows, |keep| rows.min(keep as f64));
+        if !sorted && !self.order_by.is_empty() {
+            let work =
+                Work::Sort { key: self.sort_key, row: self.row, keep: keep.map(|n| n as f64) };
+            let (input, keys) = (Box::new(node), self.order_by.clone());
+            let operator = Operator::Sort { input, keys, carried: Vec::new(), keep };
+            node = builder.node(operator, [work], &flow(rows, kept, 1.0), 1.0);
+            builder.plan_subqueries(&mut node, &self.sort_load, rows);
+        }
+        let mut completion = node.estimate.completion;
+        if let Some(limit) = self.limit {
+            rows = (kept - limit.offset as f64).max(kept.min(1.0));
+            completion = 1.0;
+            let operator = Operator::Limit { input: Box::new(node), limit };
+            node = builder.node(operator, [], &flow(kept, rows, 1.0), 1.0);
+        }
+        self.projection.build(builder, node, rows, completion, self.sent_columns)
+    }
+}

@@ -1,0 +1,246 @@
+//! Taking bound queries apart, and putting conditions together.
+
+use crate::query::{CompareOp, Expr, ExprKind, Query, Relation, Select, Slot, SortKey, SourceId};
+use crate::value::{Comparison, DataType, Value};
+
+/// The two sides of a comparison, and its domain.
+pub(super) type Sides<'a> = (&'a Expr, &'a Expr, Comparison);
+
+impl Expr {
+    /// Visits this expression and all below it, but not the inside of subqueries.
+    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        visit(self);
+        for child in self.children() {
+            child.walk(visit);
+        }
+    }
+
+    pub(super) fn as_slot(&self) -> Option<Slot> {
+        match self.kind {
+            ExprKind::Slot(slot) => Some(slot),
+            _ => None,
+        }
+    }
+
+    pub(super) fn as_value(&self) -> Option<&Value> {
+        match &self.kind {
+            ExprKind::Const(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    /// The sides of `a = b`, both ways round.
+    pub(super) fn as_equality(&self) -> Option<[Sides<'_>; 2]> {
+        match &self.kind {
+            ExprKind::Compare { op: CompareOp::Eq, comparison, left, right } => {
+                Some([(left, right, *comparison), (right, left, *comparison)])
+            }
+            _ => None,
+        }
+    }
+
+    pub(super) fn has_subquery(&self) -> bool {
+        matches!(self.kind, ExprKind::Subquery { .. })
+            || self.children().into_iter().any(Expr::has_subquery)
+    }
+
+    /// Whether two evaluations on the same row may differ.
+    pub(super) fn may_vary(&self) -> bool {
+        let own = match &self.kind {
+            ExprKind::Call { function, .. } => function.is_volatile(),
+            ExprKind::Subquery { query, .. } => query.may_vary(),
+            _ => false,
+        };
+        own || self.children().into_iter().any(Expr::may_vary)
+    }
+
+    /// Whether it can be moved, copied or used as a key without changing the result or the work.
+    pub(super) fn is_plain(&self) -> bool {
+        !self.has_subquery() && !self.may_vary()
+    }
+
+    /// The arguments of an AND, or the expression itself.
+    pub(super) fn into_conjuncts(self) -> Vec<Expr> {
+        match self.kind {
+            ExprKind::And(list) => list.into_iter().flat_map(Expr::into_conjuncts).collect(),
+            _ => vec![self],
+        }
+    }
+}
+
+/// An expression whose value is true, false or NULL.
+pub(super) fn boolean(kind: ExprKind) -> Expr {
+    Expr { kind, data_type: DataType::BOOLEAN }
+}
+
+pub(super) fn equality(left: Expr, right: Expr, comparison: Comparison) -> Expr {
+    let (left, right) = (Box::new(left), Box::new(right));
+    boolean(ExprKind::Compare { op: CompareOp::Eq, comparison, left, right })
+}
+
+/// The AND of some conditions, or `None` if there are none.
+pub(super) fn all_of(conditions: impl IntoIterator<Item = Expr>) -> Option<Expr> {
+    let mut list: Vec<Expr> = conditions.into_iter().flat_map(Expr::into_conjuncts).collect();
+    if list.len() > 1 { Some(boolean(ExprKind::And(list))) } else { list.pop() }
+}
+
+/// Adds conditions to a clause.
+pub(super) fn add_to(clause: &mut Option<Expr>, conditions: impl IntoIterator<Item = Expr>) {
+    *clause = all_of(clause.take().into_iter().chain(conditions));
+}
+
+impl Select {
+    pub(super) fn is_grouped(&self) -> bool {
+        !self.group_by.is_empty() || !self.aggregates.is_empty()
+    }
+
+    /// Whether each row of its join that passes WHERE is a row of its result, duplicates aside.
+    pub(super) fn is_plain_join(&self) -> bool {
+        self.from.is_some() && !self.is_grouped() && self.having.is_none() && self.limit.is_none()
+    }
+
+    /// The expressions that are evaluated on groups, or else on the rows that leave the join.
+    pub(super) fn late_exprs(&self) -> impl Iterator<Item = &Expr> {
+        let outputs = self.outputs.iter().map(|output| &output.expr);
+        outputs.chain(&self.having).chain(sort_exprs(&self.order_by))
+    }
+
+    /// The expressions that are evaluated to form groups.
+    pub(super) fn group_exprs(&self) -> impl Iterator<Item = &Expr> {
+        let arguments = self.aggregates.iter().flat_map(|aggregate| {
+            aggregate.arguments.iter().chain(sort_exprs(&aggregate.order_by))
+        });
+        self.group_by.iter().chain(arguments)
+    }
+
+    /// All of the block's own expressions, for rewriting.
+    pub(super) fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        let mut exprs = self.from.as_mut().map(Relation::exprs_mut).unwrap_or_default();
+        exprs.extend(self.filter.iter_mut().chain(&mut self.group_by).chain(&mut self.having));
+        for aggregate in &mut self.aggregates {
+            exprs.extend(&mut aggregate.arguments);
+            exprs.extend(aggregate.order_by.iter_mut().map(|key| &mut key.expr));
+        }
+        exprs.extend(self.outputs.iter_mut().map(|output| &mut output.expr));
+        exprs.extend(self.order_by.iter_mut().map(|key| &mut key.expr));
+        exprs
+    }
+}
+
+pub(super) fn sort_exprs(keys: &[SortKey]) -> impl Iterator<Item = &Expr> {
+    keys.iter().map(|key| &key.expr)
+}
+
+impl Query {
+    /// Its own expressions, without those of its derived tables and parts.
+    pub(super) fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Self::Select(select) => {
+                let mut exprs = select.from.as_ref().map(Relation::exprs).unwrap_or_default();
+                exprs.extend(select.filter.iter().chain(select.group_exprs()));
+                exprs.extend(select.late_exprs());
+                exprs
+            }
+            Self::Compound(compound) => sort_exprs(&compound.order_by).collect(),
+        }
+    }
+
+    pub(super) fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Select(select) => select.exprs_mut(),
+            Self::Compound(compound) => compound.order_by.iter_mut().map(|k| &mut k.expr).collect(),
+        }
+    }
+
+    /// Its derived tables, or its parts.
+    pub(super) fn nested(&self) -> Vec<&Query> {
+        match self {
+            Self::Select(select) => select.from.as_ref().map(Relation::derived).unwrap_or_default(),
+            Self::Compound(compound) => compound.parts.iter().collect(),
+        }
+    }
+
+    pub(super) fn nested_mut(&mut self) -> Vec<&mut Query> {
+        match self {
+            Self::Select(select) => {
+                select.from.as_mut().map(Relation::derived_mut).unwrap_or_default()
+            }
+            Self::Compound(compound) => compound.parts.iter_mut().collect(),
+        }
+    }
+
+    /// Visits this query and every query inside it.
+    pub(super) fn walk_queries<'a>(&'a self, visit: &mut dyn FnMut(&'a Query)) {
+        visit(self);
+        for expr in self.exprs() {
+            expr.walk(&mut |part| {
+                if let ExprKind::Subquery { query, .. } = &part.kind {
+                    query.walk_queries(visit);
+                }
+            });
+        }
+        for nested in self.nested() {
+            nested.walk_queries(visit);
+        }
+    }
+
+    /// Visits every expression at any depth.
+    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+        self.walk_queries(&mut |query| query.exprs().into_iter().for_each(|e| e.walk(visit)));
+    }
+
+    pub(super) fn may_vary(&self) -> bool {
+        self.exprs().into_iter().any(Expr::may_vary)
+            || self.nested().into_iter().any(Query::may_vary)
+    }
+}
+
+impl Relation {
+    /// Its tables, from the left.
+    pub(super) fn sources(&self) -> Vec<SourceId> {
+        match self {
+            Self::Table(source) | Self::Derived { source, .. } | Self::JsonTable { source, .. } => {
+                vec![*source]
+            }
+            Self::Join { left, right, .. } => [left.sources(), right.sources()].concat(),
+        }
+    }
+
+    fn exprs(&self) -> Vec<&Expr> {
+        match self {
+            Self::Table(_) | Self::Derived { .. } => Vec::new(),
+            Self::JsonTable { document, .. } => vec![document],
+            Self::Join { left, right, on, .. } => {
+                left.exprs().into_iter().chain(right.exprs()).chain(on).collect()
+            }
+        }
+    }
+
+    fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+        match self {
+            Self::Table(_) | Self::Derived { .. } => Vec::new(),
+            Self::JsonTable { document, .. } => vec![document],
+            Self::Join { left, right, on, .. } => {
+                left.exprs_mut().into_iter().chain(right.exprs_mut()).chain(on).collect()
+            }
+        }
+    }
+
+    fn derived(&self) -> Vec<&Query> {
+        match self {
+            Self::Table(_) | Self::JsonTable { .. } => Vec::new(),
+            Self::Derived { query, .. } => vec![query],
+            Self::Join { left, right, .. } => [left.derived(), right.derived()].concat(),
+        }
+    }
+
+    fn derived_mut(&mut self) -> Vec<&mut Query> {
+        match self {
+            Self::Table(_) | Self::JsonTable { .. } => Vec::new(),
+            Self::Derived { query, .. } => vec![query],
+            Self::Join { left, right, .. } => {
+                left.derived_mut().into_iter().chain(right.derived_mut()).collect()
+            }
+        }
+    }
+}
