@@ -9,7 +9,7 @@ use costlab_probe::sql::{StatementKind, tokens};
 use costlab_probe::{interrupt, text};
 use flate2::read::MultiGzDecoder;
 
-use crate::database::confine;
+use crate::database::{head, names};
 use crate::{
     Error, LoadOptions, Location, Origin, Query, Result, Schema, Settings, Statement, Workload,
     logs, statements, tpch,
@@ -18,59 +18,14 @@ use crate::{
 const BUILT_IN: [&str; 3] = ["tpch", "access-paths", "performance-schema"];
 
 /// The first words of the statements that are skipped. Any other is a typing mistake.
+#[rustfmt::skip]
 const OTHER_VERBS: [&str; 52] = [
-    "ALTER",
-    "ANALYZE",
-    "BACKUP",
-    "BEGIN",
-    "BINLOG",
-    "CACHE",
-    "CALL",
-    "CHANGE",
-    "CHECK",
-    "CHECKSUM",
-    "CLONE",
-    "COMMIT",
-    "CREATE",
-    "DEALLOCATE",
-    "DESC",
-    "DESCRIBE",
-    "DO",
-    "DROP",
-    "EXECUTE",
-    "EXPLAIN",
-    "FLUSH",
-    "GET",
-    "GRANT",
-    "HANDLER",
-    "HELP",
-    "INSTALL",
-    "KILL",
-    "LOAD",
-    "LOCK",
-    "OPTIMIZE",
-    "PREPARE",
-    "PURGE",
-    "RELEASE",
-    "RENAME",
-    "REPAIR",
-    "RESET",
-    "REVOKE",
-    "ROLLBACK",
-    "SAVE",
-    "SAVEPOINT",
-    "SET",
-    "SHOW",
-    "SHUTDOWN",
-    "SIGNAL",
-    "SOURCE",
-    "START",
-    "STOP",
-    "TRUNCATE",
-    "UNINSTALL",
-    "UNLOCK",
-    "USE",
-    "XA",
+    "ALTER", "ANALYZE", "BACKUP", "BEGIN", "BINLOG", "CACHE", "CALL", "CHANGE", "CHECK", "CHECKSUM",
+    "CLONE", "COMMIT", "CREATE", "DEALLOCATE", "DESC", "DESCRIBE", "DO", "DROP", "EXECUTE",
+    "EXPLAIN", "FLUSH", "GET", "GRANT", "HANDLER", "HELP", "INSTALL", "KILL", "LOAD", "LOCK",
+    "OPTIMIZE", "PREPARE", "PURGE", "RELEASE", "RENAME", "REPAIR", "RESET", "REVOKE", "ROLLBACK",
+    "SAVE", "SAVEPOINT", "SET", "SHOW", "SHUTDOWN", "SIGNAL", "SOURCE", "START", "STOP", "TRUNCATE",
+    "UNINSTALL", "UNLOCK", "USE", "XA",
 ];
 const EXPLAINED_VERBS: [&str; 6] = ["SELECT", "WITH", "INSERT", "REPLACE", "UPDATE", "DELETE"];
 
@@ -135,10 +90,10 @@ fn folder(path: &Path, options: &LoadOptions) -> Result<Workload> {
         workload.queries.retain(|query| !workload.settings.skipped.contains(&query.name));
     }
     if let Some(Schema::File(schema)) = &workload.schema
-        && let Some(database) = confine::declared_database(schema)?
+        && let Some(database) = head::declared_database(schema)?
     {
         for query in &mut workload.queries {
-            query.sql = confine::without_qualifier(&query.sql, &database).into_owned();
+            query.sql = names::without_qualifier(&query.sql, &database).into_owned();
         }
     }
     Ok(workload)

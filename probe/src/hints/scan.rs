@@ -8,21 +8,10 @@ use crate::sql::{Token, TokenKind, tokens};
 
 /// Servers refuse deeper nesting than 64 SELECTs.
 const MAX_DEPTH: usize = 200;
+#[rustfmt::skip]
 const CLAUSES: [&str; 14] = [
-    "WHERE",
-    "GROUP",
-    "HAVING",
-    "WINDOW",
-    "ORDER",
-    "LIMIT",
-    "UNION",
-    "INTERSECT",
-    "EXCEPT",
-    "FOR",
-    "LOCK",
-    "INTO",
-    "FETCH",
-    "OFFSET",
+    "WHERE", "GROUP", "HAVING", "WINDOW", "ORDER", "LIMIT", "UNION", "INTERSECT", "EXCEPT", "FOR",
+    "LOCK", "INTO", "FETCH", "OFFSET",
 ];
 const JOIN_WORDS: [&str; 9] =
     [",", "JOIN", "STRAIGHT_JOIN", "INNER", "CROSS", "LEFT", "RIGHT", "NATURAL", "OUTER"];

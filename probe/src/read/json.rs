@@ -5,7 +5,7 @@
 
 use std::borrow::Cow;
 
-use super::{MAX_DEPTH, ReadError, line_of};
+use super::{MAX_DEPTH, MAX_PARTS, ReadError, line_of};
 
 #[derive(Debug)]
 pub(super) enum Json<'a> {
@@ -90,7 +90,7 @@ impl<'a> Json<'a> {
 /// Reads the value that starts at `start`, and returns it with the offset of its end.
 pub(super) fn parse(text: &str, start: usize) -> Result<(Json<'_>, usize), ReadError> {
     let attempt = |unescaped_strings| {
-        let mut parser = Parser { text, at: start, unescaped_strings };
+        let mut parser = Parser { text, at: start, values: 0, unescaped_strings };
         parser.value(0).map(|value| (value, parser.at))
     };
     attempt(false).or_else(|strict_error| {
@@ -104,6 +104,7 @@ pub(super) fn parse(text: &str, start: usize) -> Result<(Json<'_>, usize), ReadE
 struct Parser<'a> {
     text: &'a str,
     at: usize,
+    values: usize,
     /// Whether a member's string runs to the last quote of its line, as in MariaDB's output.
     unescaped_strings: bool,
 }
@@ -131,6 +132,10 @@ impl<'a> Parser<'a> {
         while !self.eat(close) {
             if !items.is_empty() && !self.eat(b',') {
                 return Err(self.error("a comma or a closing bracket"));
+            }
+            self.values += 1;
+            if self.values > MAX_PARTS {
+                return Err(ReadError::TooLarge);
             }
             items.push(item(self)?);
         }

@@ -6,6 +6,7 @@
 
 mod block_json;
 mod iterator_access;
+mod iterator_kinds;
 mod iterators;
 mod json;
 mod mariadb;
@@ -21,6 +22,8 @@ use crate::plan::{CostUnit, Dialect, Node, Operator, Plan};
 
 /// How deeply a plan may nest. A join of 64 tables in JSON version 2 needs about 140.
 const MAX_DEPTH: usize = 400;
+/// How many JSON values or tree lines a plan may have. A table takes about 30 values.
+const MAX_PARTS: usize = 1_000_000;
 
 /// Why a text could not be read as a plan.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -53,8 +56,11 @@ pub enum ReadError {
         line: usize,
     },
     /// The plan nests past the limit.
-    #[error("the plan nests more than {MAX_DEPTH} levels deep, which is the limit")]
+    #[error("the plan nests past the limit of {MAX_DEPTH} levels in JSON, or half that in a tree")]
     TooDeep,
+    /// The plan has more parts than the limit.
+    #[error("the plan has more than {MAX_PARTS} lines or values, which is the limit")]
+    TooLarge,
 }
 
 pub(crate) fn plan(text: &str) -> Result<Plan, ReadError> {

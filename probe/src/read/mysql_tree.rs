@@ -5,8 +5,9 @@
 //!     -> Table scan on t  (cost=1.2 rows=9) (never executed)
 //! ```
 
-use super::iterators::{Actual, Kind, Operation};
-use super::{MAX_DEPTH, ReadError, line_of, pasted};
+use super::iterator_kinds::Kind;
+use super::iterators::{Actual, Operation};
+use super::{MAX_DEPTH, MAX_PARTS, ReadError, line_of, pasted};
 
 const NOT_EXECUTABLE: &str = "<not executable by iterator executor>";
 const FIGURES: [&str; 4] = ["(cost=", "(rows=", "(actual ", "(never executed)"];
@@ -27,10 +28,14 @@ pub(super) fn indent(line: &str) -> usize {
 /// Reads the tree whose first line is at `start`.
 pub(super) fn parse(text: &str, start: usize) -> Result<Operation, ReadError> {
     let first_line = line_of(text, start);
-    let mut lines = node_lines(&text[start..]).into_iter().peekable();
-    let last_line = first_line + lines.clone().last().map_or(0, |line| line.number);
-    let is_unfinished = lines.clone().last().is_some_and(|line| is_open(&line.text));
+    if line_of(text, text.len()) - first_line > MAX_PARTS {
+        return Err(ReadError::TooLarge);
+    }
+    let lines = node_lines(&text[start..]);
+    let last_line = first_line + lines.last().map_or(0, |line| line.number);
+    let is_unfinished = lines.last().is_some_and(|line| is_open(&line.text));
 
+    let mut lines = lines.into_iter().peekable();
     let Some(first) = lines.next() else { return Err(ReadError::NoPlan) };
     let mut root = subtree(&first, &mut lines, 0)?;
     // The subqueries of the select list stand beside the root.
@@ -46,7 +51,6 @@ pub(super) fn parse(text: &str, start: usize) -> Result<Operation, ReadError> {
     Ok(root)
 }
 
-#[derive(Clone)]
 struct Line {
     /// Counted from the tree's first line, which is 0.
     number: usize,

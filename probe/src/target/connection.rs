@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 
 use super::driver::{Connector, Driver, Reply};
 use super::vendor::{Verb, exact_costs_statement, time_limit_statement};
-use super::{Flavor, Row, Rows, Server, Target, stored_functions};
+use super::{Flavor, Row, Rows, Server, Target, inserts, stored_functions};
 use crate::interrupt::{self, Watch};
 use crate::plan::CostUnit;
 use crate::sql::{self, StatementKind, quote_identifier};
@@ -117,7 +117,7 @@ impl Connection {
             let access = if mode.read_only { "READ ONLY" } else { "READ WRITE" };
             self.command(&format!("SET SESSION TRANSACTION {access}"))?;
         }
-        if current.map(|current| current.time_limit) != Some(mode.time_limit) {
+        if current.and_then(|current| current.time_limit) != mode.time_limit {
             self.command(&time_limit_statement(&self.server, mode.time_limit))?;
         }
         if current.map(|current| current.exact_costs) != Some(mode.exact_costs)
@@ -228,28 +228,6 @@ impl Connection {
         }
         Ok(plan)
     }
-
-    /// `LOAD DATA` by other means, for a server that takes no local files. Like a local
-    /// load, it skips duplicates.
-    fn insert(&mut self, table: &str, rows: &[u8]) -> Result<u64> {
-        const BATCH_BYTES: usize = 1 << 20;
-        let rows = text::utf8_or_latin1(rows);
-        let mut lines = rows.split_terminator('\n').peekable();
-        let mut inserted = 0;
-        while lines.peek().is_some() {
-            let mut sql = format!("INSERT IGNORE INTO {} VALUES ", quote_identifier(table));
-            while let Some(line) = lines.next_if(|_| sql.len() < BATCH_BYTES) {
-                // A string literal has the same backslash escapes as the file.
-                let values = line.split('\t').map(|value| match value {
-                    r"\N" => "NULL".to_owned(),
-                    _ => format!("'{}'", value.replace('\'', "''")),
-                });
-                sql.push_str(&format!("({}),", values.collect::<Vec<_>>().join(",")));
-            }
-            inserted += self.execute(sql.trim_end_matches(','))?;
-        }
-        Ok(inserted)
-    }
 }
 
 impl Target for Connection {
@@ -333,7 +311,7 @@ impl Target for Connection {
                 result => return result,
             }
         }
-        self.insert(table, rows)
+        inserts::statements(table, &text::utf8_or_latin1(rows)).map(|sql| self.execute(&sql)).sum()
     }
 
     fn explain(&mut self, sql: &str) -> Result<Plan> {

@@ -6,6 +6,7 @@
 mod connection;
 mod driver;
 mod embedded;
+mod inserts;
 mod login;
 mod option_files;
 mod rows;

@@ -146,6 +146,8 @@ fn nesting_past_the_limit_is_refused_and_up_to_it_is_read() {
         assert_eq!(plan.tables().count(), 1);
     }
     assert_eq!(Plan::parse(&json(100_000)), Err(ReadError::TooDeep));
+    let wide = format!(r#"{{"query_block": [{}0]}}"#, "0,".repeat(1_000_000));
+    assert_eq!(Plan::parse(&wide), Err(ReadError::TooLarge));
     assert_eq!(Plan::parse(&tree(3_000)), Err(ReadError::TooDeep));
 }
 

@@ -8,7 +8,8 @@ use costlab_probe::sql::{TokenKind, quote_identifier, tokens};
 use costlab_probe::{Flavor, Target};
 
 use super::Statistics;
-use super::confine::{Action, Confinement, Head};
+use super::confine::{Action, Confinement};
+use super::head::Head;
 use super::sequences::Sequences;
 use crate::{Error, Location, Query, Result, Schema, load, statements, tpch};
 
@@ -101,7 +102,12 @@ impl Loader {
                 Action::Refuse(reason) => return Err(Error::at(location, reason)),
             };
             result.map_err(|error| {
-                Error::unless_fatal(error, |error| format!("{location}: {error}"))
+                Error::unless_fatal(error, |error| {
+                    // The statement may need one that was left out.
+                    let notes: String =
+                        self.notes.iter().take(3).map(|note| format!("\n  {note}")).collect();
+                    format!("{location}: {error}{notes}")
+                })
             })?;
         }
         Ok(())

@@ -1,7 +1,9 @@
 //! The database in which a workload's queries run.
 
-pub(crate) mod confine;
+mod confine;
+pub(crate) mod head;
 mod loader;
+pub(crate) mod names;
 mod sequences;
 
 use std::hash::{BuildHasher, RandomState};
@@ -100,6 +102,10 @@ impl Drop for Database {
         let Some(Scratch { name, mut connection }) = self.scratch.take() else { return };
         let _shield = interrupt::shield();
         let statement = format!("DROP DATABASE IF EXISTS {}", quote_identifier(&name));
+        if connection.server().flavor != Flavor::Embedded {
+            // A statement of a connection that was cut can hold a lock, and the default wait is a day.
+            let _ = connection.set_session("lock_wait_timeout", "60");
+        }
         // An idle connection may have timed out. If the server is gone, nothing can be done.
         if connection.execute(&statement).is_err() && connection.reconnect().is_ok() {
             let _ = connection.execute(&statement);

@@ -17,30 +17,11 @@ use super::tally::{Entry, Tally};
 /// Bounds the memory of a log in which connections never say goodbye.
 const MOST_CONNECTIONS: usize = 100_000;
 
+#[rustfmt::skip]
 const COMMANDS: [&str; 24] = [
-    "Query",
-    "Execute",
-    "Prepare",
-    "Close stmt",
-    "Reset stmt",
-    "Connect Out",
-    "Connect",
-    "Quit",
-    "Init DB",
-    "Field List",
-    "Statistics",
-    "Ping",
-    "Change user",
-    "Binlog Dump GTID",
-    "Binlog Dump",
-    "Refresh",
-    "Shutdown",
-    "Long Data",
-    "Fetch",
-    "Set option",
-    "Processlist",
-    "Kill",
-    "Debug",
+    "Query", "Execute", "Prepare", "Close stmt", "Reset stmt", "Connect Out", "Connect", "Quit",
+    "Init DB", "Field List", "Statistics", "Ping", "Change user", "Binlog Dump GTID", "Binlog Dump",
+    "Refresh", "Shutdown", "Long Data", "Fetch", "Set option", "Processlist", "Kill", "Debug",
     "Reset Connection",
 ];
 

@@ -6,7 +6,7 @@ use costlab_probe::sql::{quote_identifier, quote_literal, tokens};
 use costlab_probe::{Result, Row, Target};
 
 use super::Starter;
-use crate::database::confine::without_definer;
+use crate::database::names::without_definer;
 
 const MOST_QUERIES: usize = 20;
 const INSERT_BYTES: usize = 500_000;

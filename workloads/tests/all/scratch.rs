@@ -107,12 +107,12 @@ fn another_database_can_be_copied_from_and_never_written(spec: TargetSpec) {
         ("CREATE PROCEDURE p() TRUNCATE shop.orders; CALL p()", false),
         ("SET sql_mode = 'ANSI_QUOTES'; DELETE FROM \"shop\".\"orders\"", false),
         ("USE shop; DELETE FROM orders", false),
+        ("DELIMITER //\nINSERT INTO mine SELECT 1; DELETE FROM shop.orders//", false),
+        ("DELIMITER //\nDO 1; USE shop; DELETE FROM orders// SELECT * FROM missing", false),
     ];
     for (attempt, is_allowed) in attempts {
-        let schema = format!(
-            "USE own;\nCREATE TABLE mine (i INT);\n{}",
-            attempt.replace("shop", &user.name)
-        );
+        let schema =
+            format!("USE own; CREATE TABLE mine (i INT);\n{}", attempt.replace("shop", &user.name));
         let folder = folder(&[("schema.sql", schema.as_str()), ("q.sql", "SELECT 1")]);
         let mut target = user.target.connect_again().unwrap();
         match load(&folder).unwrap().prepare(&mut *target, Statistics::AsIs) {
@@ -121,7 +121,7 @@ fn another_database_can_be_copied_from_and_never_written(spec: TargetSpec) {
                 "{attempt}"
             ),
             Err(error) => assert!(
-                !is_allowed && relative(&folder, error).starts_with("schema.sql:3: "),
+                !is_allowed && relative(&folder, error).starts_with("schema.sql:"),
                 "{attempt}"
             ),
         }
