@@ -32,4 +32,5 @@ mod storage;
 mod value;
 
 pub use error::Error;
+pub use explain::{Mask, normalize_plan};
 pub use session::api::*;

@@ -104,6 +104,8 @@ pub(crate) struct SubqueryCounters {
     /// Above zero once the cache has turned itself off.
     pub cache_shutdowns: Counter,
     pub index_lookups: Counter,
+    /// Above zero if only the least and the greatest value were materialized.
+    pub uses_extremes: Counter,
     pub partial_matches: Counter,
     pub partial_match_bytes: Counter,
     /// How partial matches are found, once one was needed.

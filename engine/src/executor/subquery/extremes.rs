@@ -19,6 +19,7 @@ pub(super) struct Extremes<'a> {
 
 impl<'a> Extremes<'a> {
     pub fn new(subquery: Subquery<'a>, op: CompareOp) -> Self {
+        subquery.counters.uses_extremes.add(1);
         let (least, greatest) = (Value::Null, Value::Null);
         Self { subquery, op, is_filled: false, least, greatest, has_null: false }
     }
