@@ -7,6 +7,7 @@ fn main() {
         ("has_mariadb11", "COSTLAB_TEST_MARIADB11"),
         ("has_mysql", "COSTLAB_TEST_MYSQL"),
         ("has_corpus", "COSTLAB_CORPUS"),
+        ("has_clients", "COSTLAB_TEST_CLIENTS"),
     ];
     for (cfg, variable) in resources {
         println!("cargo::rustc-check-cfg=cfg({cfg})");

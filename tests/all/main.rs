@@ -3,3 +3,5 @@
 mod frame;
 mod plans;
 mod support;
+mod serve;
+mod sql;

@@ -90,10 +90,10 @@ impl<'a> Execution<'a> {
     }
 
     pub fn lookup(&self, database: &str, name: &str) -> Result<Object> {
-        if system::is_information_schema(database) {
-            return Ok(Object::Table(Arc::new(system::table(self, name)?)));
+        match system::table(self, database, name)? {
+            Some(table) => Ok(Object::Table(Arc::new(table))),
+            None => self.snapshot().lookup(database, name),
         }
-        self.snapshot().lookup(database, name)
     }
 }
 

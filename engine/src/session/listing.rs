@@ -129,16 +129,16 @@ impl Listing {
         execution: &Execution<'_>,
     ) -> Result<Self> {
         let columns = self.columns.clone();
-        let table = Object::Table(Arc::new(self.into_table(name)?));
+        let table = Object::Table(Arc::new(self.into_table(INFORMATION_SCHEMA, name)?));
         execution.found.borrow_mut().push((INFORMATION_SCHEMA.to_owned(), name.to_owned(), table));
         let sql = format!("SELECT * FROM {INFORMATION_SCHEMA}.{name} WHERE {condition}");
         Ok(Self { columns, rows: execution.rows_of(&sql)? })
     }
 
-    pub fn into_table(self, name: &str) -> Result<Table> {
+    pub fn into_table(self, database: &str, name: &str) -> Result<Table> {
         let column = |(name, data_type): (String, _)| Column::new(&name, data_type, true);
         let columns = self.columns.into_iter().map(column).collect();
-        Table::from_rows(INFORMATION_SCHEMA, name, columns, self.rows)
+        Table::from_rows(database, name, columns, self.rows)
     }
 
     pub fn send(self, execution: &mut Execution<'_>, client: &mut dyn Client) -> Result<()> {

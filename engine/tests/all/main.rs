@@ -2,3 +2,9 @@
 
 mod scripts;
 mod support;
+mod syntax;
+mod limits;
+mod variables;
+mod connections;
+mod saved_plans;
+mod server;

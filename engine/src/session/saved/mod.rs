@@ -160,7 +160,7 @@ impl Saved {
         };
         let tables = plans[0].sources.iter().map(name).collect();
         let nothing: Arc<Table> =
-            Listing::untyped(&["nothing"], Vec::new()).into_table("nothing")?.into();
+            Listing::untyped(&["nothing"], Vec::new()).into_table("mysql", "nothing")?.into();
         for plan in &mut plans {
             for source in Arc::make_mut(&mut plan.sources) {
                 if let SourceKind::Table(table) = &mut source.kind {

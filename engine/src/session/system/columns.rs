@@ -78,6 +78,26 @@ pub(in crate::session) fn list(
         .done()
 }
 
+/// `mysql.column_stats`: the columns that have a histogram.
+pub(super) fn histograms(entries: &[Entry]) -> Listing {
+    let mut rows = Vec::new();
+    for table in entries.iter().filter_map(Entry::table) {
+        for (column, statistics) in table.schema.columns.iter().zip(&table.statistics().columns) {
+            rows.extend(statistics.histogram.iter().map(|histogram| (table, column, histogram)));
+        }
+    }
+    Listing::of(&rows)
+        .text("db_name", |(table, ..)| &table.schema.database)
+        .text("table_name", |(table, ..)| &table.schema.name)
+        .text("column_name", |(_, column, _)| &column.name)
+        .real("nulls_ratio", |(.., histogram)| histogram.null_fraction)
+        .real("avg_frequency", |(table, _, histogram)| {
+            let values = table.handler.rows() as f64 * (1.0 - histogram.null_fraction);
+            (histogram.distinct_values > 0.0).then(|| values / histogram.distinct_values)
+        })
+        .done()
+}
+
 fn columns_of(entry: &Entry, execution: &Execution<'_>) -> Result<Vec<Column>> {
     if let Object::Table(table) = &entry.object {
         return Ok(table.schema.columns.clone());

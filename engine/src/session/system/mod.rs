@@ -46,7 +46,18 @@ pub(super) fn table_names() -> impl Iterator<Item = &'static str> {
     TABLES.iter().map(|(name, _)| *name)
 }
 
-pub(super) fn table(execution: &Execution<'_>, name: &str) -> Result<Table> {
+/// `None` if the name is for the catalog to look up.
+pub(super) fn table(
+    execution: &Execution<'_>,
+    database: &str,
+    name: &str,
+) -> Result<Option<Table>> {
+    if (database, name) == ("mysql", "column_stats") {
+        return columns::histograms(&objects::all(execution)).into_table(database, name).map(Some);
+    }
+    if !is_information_schema(database) {
+        return Ok(None);
+    }
     let Some((name, list)) = TABLES.iter().find(|(known, _)| known.eq_ignore_ascii_case(name))
     else {
         let message = format!(
@@ -55,7 +66,7 @@ pub(super) fn table(execution: &Execution<'_>, name: &str) -> Result<Table> {
         );
         return Err(Error::new(Code::UnknownTarget, message));
     };
-    list(execution).into_table(name)
+    list(execution).into_table(INFORMATION_SCHEMA, name).map(Some)
 }
 
 fn yes_or_no(fact: bool) -> &'static str {
