@@ -11,7 +11,7 @@ use crate::change::{self, Outcome, Settings};
 use crate::error::{Code, Error, Result};
 use crate::explain::Purpose;
 use crate::query::BoundQuery;
-use crate::sql::parse::{Change, Definition, LoadData};
+use crate::sql::parse::{Change, Definition, Duplicates, LoadData};
 use crate::value::Value;
 
 impl Execution<'_> {
@@ -22,6 +22,8 @@ impl Execution<'_> {
     ) -> Result<Outcome> {
         self.check_writable()?;
         self.purpose = purpose(&change);
+        self.fails_on_warnings =
+            self.state.variables.sql_mode.is_strict() && heeds_strict_mode(&change);
         let mut file = match &change {
             Change::Load(load) => Some(self.open(load, client)?),
             _ => None,
@@ -38,6 +40,7 @@ impl Execution<'_> {
     pub(super) fn define(&mut self, definition: Definition, client: &mut dyn Client) -> Result<()> {
         self.check_writable()?;
         self.state.transaction.commit();
+        self.fails_on_warnings = self.state.variables.sql_mode.is_strict();
         self.shared.note_stored_text(self.sql.len());
         let drops_current = matches!(
             &definition,
@@ -90,6 +93,14 @@ impl Execution<'_> {
         file.map_err(|error| {
             Error::new(Code::FileNotFound, format!("Cannot read the file '{}': {error}", load.path))
         })
+    }
+}
+
+fn heeds_strict_mode(change: &Change<'_>) -> bool {
+    match change {
+        Change::Insert(insert) => insert.duplicates != Duplicates::Ignore,
+        Change::Update(update) => !update.ignore,
+        Change::Delete(_) | Change::Load(_) => false,
     }
 }
 

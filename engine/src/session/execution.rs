@@ -33,6 +33,7 @@ pub(super) struct Execution<'a> {
     /// How the statement's query is to run, and what it is for.
     pub timing: Timing,
     pub purpose: Purpose,
+    pub fails_on_warnings: bool,
     /// The query that a change ran to find its rows.
     pub last_run: Cell<Option<Run>>,
     pub describes_view: Cell<bool>,
@@ -62,6 +63,7 @@ impl<'a> Execution<'a> {
             found: RefCell::default(),
             timing: Timing::Off,
             purpose: Purpose::Select,
+            fails_on_warnings: false,
             last_run: Cell::new(None),
             describes_view: Cell::new(false),
             now: DateTime::from_unix_micros(since_epoch.as_micros() as i64),

@@ -81,7 +81,7 @@ impl Execution<'_> {
                 let outcome = self.change(change, client)?;
                 let mut run = self.last_run.take();
                 if let Some(run) = &mut run {
-                    let _ = (run, outcome.pages_updated);
+                    run.options.pages_updated = outcome.pages_updated;
                 }
                 Ok(run)
             }

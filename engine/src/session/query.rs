@@ -133,7 +133,7 @@ impl Execution<'_> {
         let options = self.explain_options(planned.planning_time);
         let profile = Arc::new(Profile::new(Arc::new(planned.plan), self.timing));
         lock(&self.process.activity).query = Some((profile.clone(), options.clone()));
-        let functions = RefCell::new(function::Context::new(false));
+        let functions = RefCell::new(function::Context::new(self.fails_on_warnings));
         let environment = executor::Environment {
             functions: &functions,
             killed: &self.process.interrupted,

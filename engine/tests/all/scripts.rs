@@ -1,5 +1,5 @@
 //! Golden scripts. Each `tests/scripts/<area>/<name>.sql` runs on a new engine, and the `.snap`
-//! file beside it shows every statement with its answer.
+//! file beside it shows every statement with its answer. Times and costs in plans are masked.
 //!
 //! `COSTLAB_SCRIPT=<part of a path>` runs only some, and `INSTA_UPDATE=always` records them.
 
@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use costlab_engine::{Engine, Reply};
+use costlab_engine::{Engine, Mask, Reply, normalize_plan};
 
 use crate::support::{statements, texts};
 
@@ -45,7 +45,7 @@ fn transcript(script: &str) -> String {
     for statement in statements(script) {
         writeln!(text, "{statement}").unwrap();
         let answer = match session.execute(statement) {
-            Ok(reply) => answer(&reply),
+            Ok(reply) => normalize_plan(&answer(&reply), Mask::VolatileAndCosts),
             Err(error) => format!("ERROR {} ({}): {error}\n", error.code(), error.sql_state()),
         };
         answer.lines().for_each(|line| writeln!(text, "    {line}").unwrap());

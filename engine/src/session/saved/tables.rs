@@ -82,7 +82,7 @@ fn row_text(row: &[Value]) -> String {
 /// Adds the columns for which `cost = io * io_cost + mem_cost + cpu_cost`.
 fn with_costs<'a, T>(listing: Builder<'a, T>, cost: impl Fn(&'a T) -> &'a Cost) -> Builder<'a, T> {
     listing
-        .real("cost", |row| cost(row).ms())
+        .real("cost", |row| rounded(cost(row).ms()))
         .real("io", |row| cost(row).io_operations())
         .real("io_cost", |row| match cost(row).io_operations() {
             0.0 => 0.0,
@@ -92,6 +92,11 @@ fn with_costs<'a, T>(listing: Builder<'a, T>, cost: impl Fn(&'a T) -> &'a Cost) 
         .real("cpu_cost", |row| {
             cost(row).ms_of(Resource::Cpu) + cost(row).ms_of(Resource::Communication)
         })
+}
+
+/// To 12 digits, as plans that tie can differ in the last bit, by the order of their sums.
+fn rounded(cost_ms: f64) -> f64 {
+    format!("{cost_ms:.11e}").parse().unwrap_or(cost_ms)
 }
 
 pub(super) fn plans(plans: &[Description<'_>]) -> Listing {
