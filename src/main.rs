@@ -11,7 +11,7 @@ use clap::Parser;
 
 /// Fits MariaDB and MySQL optimizer costs to measured time, and catches query plans that get worse
 #[derive(Parser)]
-#[command(name = "costlab", version, max_term_width = 100)]
+#[command(name = "costlab", bin_name = "costlab", version, max_term_width = 100)]
 #[command(after_help = "Examples:
   costlab calibrate
   costlab snapshot tpch && costlab check tpch

@@ -51,11 +51,18 @@ pub fn decode(bytes: &[u8]) -> String {
     }
 }
 
-/// Reads bytes as UTF-8 if they are, and otherwise as what MySQL calls `latin1`: Windows-1252.
+/// Reads bytes as UTF-8 where they are, and elsewhere as what MySQL calls `latin1`: Windows-1252.
 pub fn utf8_or_latin1(bytes: &[u8]) -> Cow<'_, str> {
     match std::str::from_utf8(bytes) {
         Ok(text) => Cow::Borrowed(text),
-        Err(_) => WINDOWS_1252.decode_without_bom_handling(bytes).0,
+        Err(_) => {
+            let mut text = String::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                text.push_str(chunk.valid());
+                text.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+            }
+            Cow::Owned(text)
+        }
     }
 }
 

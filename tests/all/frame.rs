@@ -1,5 +1,6 @@
 //! What every command shares: help, completions, exit codes, pipes and signals.
 
+use std::collections::BTreeSet;
 use std::net::TcpListener;
 use std::process::Stdio;
 
@@ -17,6 +18,33 @@ fn commands() -> Vec<String> {
         .filter(|line| !line.starts_with("   "))
         .filter_map(|line| line.split_whitespace().next());
     names.filter(|name| *name != "help").map(str::to_owned).collect()
+}
+
+/// The long flags that a text names.
+fn flags(text: &str) -> BTreeSet<&str> {
+    let words = text.split(|c: char| !c.is_ascii_lowercase() && c != '-');
+    words
+        .filter(|word| word.starts_with("--") && !word.starts_with("---") && *word != "--help")
+        .collect()
+}
+
+#[test]
+fn each_command_has_an_example_and_the_reference_has_its_flags() {
+    let reference = include_str!("../../docs/commands.md");
+    let section =
+        |title: &str| reference.split("\n## ").find(|section| section.starts_with(title)).unwrap();
+    for command in commands() {
+        let help = Sandbox::new().run(&[&command, "-h"]).exits(0).stdout;
+        let (options, examples) = help.split_once("\nExample").expect(&command);
+        assert!(examples.contains(&format!("costlab {command}")), "{command}");
+
+        let own = flags(section(&format!("`costlab {command}")));
+        let documented = &own | &flags(section("Shared flags"));
+        let declarations = options.lines().filter_map(|line| line.get(6..)?.split(' ').next());
+        let declared: BTreeSet<_> = declarations.flat_map(flags).collect();
+        assert!(declared.is_subset(&documented), "{command} has {:?}", &declared - &documented);
+        assert!(own.is_subset(&flags(&help)), "{command} lacks {:?}", &own - &flags(&help));
+    }
 }
 
 #[test]

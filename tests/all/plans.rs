@@ -6,7 +6,7 @@ const MEASURED: &str = "\
 -> Sort: o.total  (actual time=9..9.5 rows=1200 loops=1)
     -> Stream results  (cost=8.25 rows=4) (actual time=0.1..8 rows=1200 loops=1)
         -> Nested loop inner join  (cost=8.25 rows=4) (actual time=0.1..7 rows=1200 loops=1)
-            -> Filter: (c.name = '\u{1b}[31m')  (cost=2.5 rows=2) (actual time=0.1..1 rows=10 loops=1)
+            -> Filter: (c.name = '\u{1b}]0;title')  (cost=2.5 rows=2) (actual time=0.1..1 rows=10 loops=1)
                 -> Table scan on c  (cost=2.5 rows=20) (actual time=0.1..0.75 rows=20 loops=1)
             -> Covering index lookup on o using by_customer (customer = c.id)  (cost=1.5 rows=2) (actual time=0.1..0.5 rows=120 loops=10)
 -> Select #2 (subquery in projection; dependent)

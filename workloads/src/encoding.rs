@@ -9,41 +9,73 @@ use std::fmt::Write;
 use costlab_probe::sql::{TokenKind, tokens};
 use costlab_probe::text::utf8_or_latin1;
 
-/// `declares_utf8` carries a script's `SET NAMES` from one statement to the next.
-pub(crate) fn statement_text(bytes: Vec<u8>, declares_utf8: &mut bool) -> String {
-    let text = String::from_utf8(bytes)
-        .unwrap_or_else(|error| mixed_text(error.as_bytes(), *declares_utf8));
-    let mut words = tokens(&text);
-    if words.next().is_some_and(|word| word.is("SET"))
-        && words.next().is_some_and(|word| word.is("NAMES"))
-        && let Some(charset) = words.next()
-    {
-        let charset = charset.text.to_ascii_lowercase();
-        *declares_utf8 = charset.contains("utf8") || charset.contains("binary");
-    }
-    text
+/// A script's encoding, as far as its statements have shown it.
+#[derive(Debug, Default)]
+pub(crate) struct Encoding {
+    /// Whether it has said `SET NAMES utf8...`, so that other bytes are binary data.
+    declares_utf8: bool,
+    keeps_foreign_bytes: bool,
 }
 
-fn mixed_text(bytes: &[u8], declares_utf8: bool) -> String {
-    // The same tokens at the same offsets, in a form that the tokenizer takes.
-    let ascii: String =
-        bytes.iter().map(|byte| if byte.is_ascii() { char::from(*byte) } else { 'x' }).collect();
-    let mut text = String::with_capacity(bytes.len());
-    let mut copied = 0;
-    let mut marked_binary = false;
-    for token in tokens(&ascii) {
-        let literal = &bytes[token.start..token.end()];
-        if token.kind == TokenKind::String && std::str::from_utf8(literal).is_err() {
-            let has_control_bytes = literal.iter().any(|byte| matches!(byte, 0..=8 | 14..=31));
-            if declares_utf8 || marked_binary || has_control_bytes {
-                text.push_str(&utf8_or_latin1(&bytes[copied..token.start]));
-                push_hexadecimal(literal, &mut text);
-                copied = token.end();
-            }
-        }
-        marked_binary = token.is("_binary");
+impl Encoding {
+    /// A log has whatever each client sent, and nobody can save it anew. A string that is not
+    /// Latin-1 is most likely a binary key.
+    pub fn of_log() -> Self {
+        Self { declares_utf8: false, keeps_foreign_bytes: true }
     }
-    text + &utf8_or_latin1(&bytes[copied..])
+
+    /// `None` if the statement is in a code page that we would misread.
+    pub fn statement(&mut self, bytes: Vec<u8>) -> Option<String> {
+        let text = match String::from_utf8(bytes) {
+            Ok(text) => text,
+            Err(error) => self.mixed(error.as_bytes())?,
+        };
+        let mut words = tokens(&text);
+        if words.next().is_some_and(|word| word.is("SET"))
+            && words.next().is_some_and(|word| word.is("NAMES"))
+            && let Some(charset) = words.next()
+        {
+            let charset = charset.text.to_ascii_lowercase();
+            self.declares_utf8 = charset.contains("utf8") || charset.contains("binary");
+        }
+        Some(text)
+    }
+
+    fn mixed(&self, bytes: &[u8]) -> Option<String> {
+        // The same tokens at the same offsets, in a form that the tokenizer takes.
+        let ascii: String = bytes
+            .iter()
+            .map(|byte| if byte.is_ascii() { char::from(*byte) } else { 'x' })
+            .collect();
+        let mut text = String::with_capacity(bytes.len());
+        let mut copied = 0;
+        let mut marked_binary = false;
+        for token in tokens(&ascii) {
+            let raw = &bytes[token.start..token.end()];
+            if std::str::from_utf8(raw).is_err() {
+                let has_control_bytes = raw.iter().any(|byte| matches!(byte, 0..=8 | 14..=31));
+                let is_binary = self.declares_utf8 || marked_binary || has_control_bytes;
+                let is_foreign = is_in_other_code_page(raw);
+                if token.kind == TokenKind::String
+                    && (is_binary || (is_foreign && self.keeps_foreign_bytes))
+                {
+                    text.push_str(&utf8_or_latin1(&bytes[copied..token.start]));
+                    push_hexadecimal(raw, &mut text);
+                    copied = token.end();
+                } else if is_foreign {
+                    return None;
+                }
+            }
+            marked_binary = token.is("_binary");
+        }
+        Some(text + &utf8_or_latin1(&bytes[copied..]))
+    }
+}
+
+/// Western words have an accent here and there. Cyrillic, Greek and East Asian ones are all accents
+/// when read as Latin-1.
+fn is_in_other_code_page(word: &[u8]) -> bool {
+    word.split(u8::is_ascii).any(|run| run.len() >= 4 && std::str::from_utf8(run).is_err())
 }
 
 fn push_hexadecimal(literal: &[u8], text: &mut String) {

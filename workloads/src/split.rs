@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
-use crate::encoding::statement_text;
+use crate::encoding::Encoding;
 
 /// The longest statement that is taken: the most that a server's `max_allowed_packet` can be.
 const MAX_STATEMENT_BYTES: usize = 1 << 30;
@@ -49,8 +49,7 @@ pub struct Splitter {
     text: Vec<u8>,
     started_on: u64,
     name: Option<String>,
-    /// Whether the script has said `SET NAMES utf8...`, so that other bytes are binary data.
-    declares_utf8: bool,
+    encoding: Encoding,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,7 +69,7 @@ impl Default for Splitter {
             text: Vec::new(),
             started_on: 0,
             name: None,
-            declares_utf8: false,
+            encoding: Encoding::default(),
         }
     }
 }
@@ -92,11 +91,11 @@ impl Splitter {
         }
         if self.is_idle() && is_line_command(rest, &self.delimiter) {
             self.keep(rest.trim_ascii_start());
-            return Ok(self.end_statement(false).into_iter().collect());
+            return Ok(self.end_statement(false)?.into_iter().collect());
         }
         while !rest.is_empty() {
             let taken = match self.inside {
-                Inside::Code => self.take_code(rest, &mut ended),
+                Inside::Code => self.take_code(rest, &mut ended)?,
                 Inside::Quote(quote) => self.take_quoted(rest, quote),
                 Inside::Comment => self.take_comment(rest),
             };
@@ -120,7 +119,7 @@ impl Splitter {
     /// Ends the script, and returns its last statement if that had no delimiter.
     pub fn finish(&mut self) -> Result<Option<Statement>, SplitError> {
         let open = match self.inside {
-            Inside::Code => return Ok(self.end_statement(false)),
+            Inside::Code => return self.end_statement(false),
             Inside::Quote(quote) => format!("the quote {}", char::from(quote)),
             Inside::Comment => "the comment".to_owned(),
         };
@@ -148,12 +147,12 @@ impl Splitter {
     }
 
     /// Each `take_` function consumes at least one byte of `rest`, and returns how many.
-    fn take_code(&mut self, rest: &[u8], ended: &mut Vec<Statement>) -> usize {
+    fn take_code(&mut self, rest: &[u8], ended: &mut Vec<Statement>) -> Result<usize, SplitError> {
         if rest.starts_with(&self.delimiter) {
-            ended.extend(self.end_statement(false));
-            return self.delimiter.len();
+            ended.extend(self.end_statement(false)?);
+            return Ok(self.delimiter.len());
         }
-        match rest {
+        Ok(match rest {
             [b'#', comment @ ..] | [b'-', b'-', comment @ ..] if self.opens_comment(rest) => {
                 self.read_name(comment);
                 self.keep_if_started(rest);
@@ -170,7 +169,7 @@ impl Splitter {
                 self.keep(&rest[..1])
             }
             [b'\\', letter, ..] if *letter != b'N' => {
-                self.obey(*letter, ended);
+                self.obey(*letter, ended)?;
                 2
             }
             [..=b' ', ..] => self.keep_if_started(&rest[..1]),
@@ -179,7 +178,7 @@ impl Splitter {
                 let plain = rest[1..].iter().position(special).map_or(rest.len(), |at| at + 1);
                 self.keep(&rest[..plain])
             }
-        }
+        })
     }
 
     /// Inside a statement `--` needs a space after it, because `1--1` is arithmetic.
@@ -210,9 +209,9 @@ impl Splitter {
     }
 
     /// Handles one of the client's backslash commands.
-    fn obey(&mut self, letter: u8, ended: &mut Vec<Statement>) {
+    fn obey(&mut self, letter: u8, ended: &mut Vec<Statement>) -> Result<(), SplitError> {
         match letter {
-            b'g' | b'G' => ended.extend(self.end_statement(letter == b'G')),
+            b'g' | b'G' => ended.extend(self.end_statement(letter == b'G')?),
             b'c' => self.clear(),
             // mariadb-dump opens with /*M!999999\- enable the sandbox mode */.
             b'-' if !self.text.is_empty() => {
@@ -221,10 +220,11 @@ impl Splitter {
             }
             _ if self.text.is_empty() => {
                 self.keep(&[b'\\', letter]);
-                ended.extend(self.end_statement(false));
+                ended.extend(self.end_statement(false)?);
             }
             _ => self.text.extend([b'\\', letter]),
         }
+        Ok(())
     }
 
     fn read_name(&mut self, comment: &[u8]) {
@@ -257,14 +257,19 @@ impl Splitter {
         if self.text.is_empty() { bytes.len() } else { self.keep(bytes) }
     }
 
-    fn end_statement(&mut self, vertical: bool) -> Option<Statement> {
+    fn end_statement(&mut self, vertical: bool) -> Result<Option<Statement>, SplitError> {
         if self.text.is_empty() {
-            return None;
+            return Ok(None);
         }
         let mut text = std::mem::take(&mut self.text);
         text.truncate(text.trim_ascii_end().len());
-        let sql = statement_text(text, &mut self.declares_utf8);
-        Some(Statement { sql, line: self.started_on, name: self.name.take(), vertical })
+        let (line, name) = (self.started_on, self.name.take());
+        let sql = self.encoding.statement(text).ok_or_else(|| SplitError {
+            line,
+            message: "the statement is in neither UTF-8 nor Latin-1; save the file as UTF-8"
+                .to_owned(),
+        })?;
+        Ok(Some(Statement { sql, line, name, vertical }))
     }
 }
 

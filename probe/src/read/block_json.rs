@@ -52,7 +52,9 @@ pub(super) fn union(temporary: bool, members: Vec<Node>) -> Node {
 /// A `table` object, or the step for the `message` that stands in place of one.
 pub(super) fn table(json: &Json) -> Result<Table, Box<Node>> {
     let Some(name) = json.text("table_name") else {
-        return Err(Box::new(step(json.text("message").unwrap_or("No tables used"))));
+        let unnamed =
+            || Node::new(Operator::Unknown { label: "a table without a name".to_owned() });
+        return Err(Box::new(json.text("message").map_or_else(unnamed, step)));
     };
     let mut table =
         Table::new(name, json.text("access_type").map(Access::from).unwrap_or_default());

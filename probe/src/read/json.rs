@@ -209,10 +209,10 @@ impl<'a> Parser<'a> {
         &self.text[self.at..]
     }
 
-    /// The next byte past white space and comments. Web pages indent with no-break spaces.
+    /// The next byte past white space and comments.
     fn peek(&mut self) -> Option<u8> {
         loop {
-            let rest = self.rest().trim_ascii_start().trim_start();
+            let rest = self.rest().trim_ascii_start();
             self.at = self.text.len() - rest.len();
             let Some(comment) = rest.strip_prefix("/*") else { return rest.bytes().next() };
             self.at += comment.find("*/").map_or(rest.len(), |end| end + 4);

@@ -64,7 +64,8 @@ pub enum ReadError {
 }
 
 pub(crate) fn plan(text: &str) -> Result<Plan, ReadError> {
-    let text = pasted::unescape(text);
+    let text = pasted::without_styling(text);
+    let text = pasted::unescape(&text);
     match pasted::find(&text)? {
         Found::Tree(start) => {
             Ok(assemble(Dialect::MysqlTree, iterators::fold(mysql_tree::parse(&text, start)?)))

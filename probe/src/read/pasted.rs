@@ -10,6 +10,20 @@ pub(super) enum Found {
     Tree(usize),
 }
 
+/// Takes out a terminal's colour codes and a web page's no-break spaces.
+pub(super) fn without_styling(text: &str) -> Cow<'_, str> {
+    if !text.contains('\u{1b}') && !text.contains('\u{a0}') {
+        return text.into();
+    }
+    let mut parts = text.split("\u{1b}[");
+    let mut plain = parts.next().unwrap_or_default().to_owned();
+    for part in parts {
+        let after_code = part.trim_start_matches(|c: char| c.is_ascii_digit() || c == ';');
+        plain.push_str(after_code.strip_prefix(['m', 'K']).unwrap_or(part));
+    }
+    plain.replace('\u{a0}', " ").into()
+}
+
 /// Undoes the escapes of a client's batch mode, or of a cell copied from a graphical client.
 pub(super) fn unescape(text: &str) -> Cow<'_, str> {
     if ["query_block", "operation"].iter().any(|key| text.contains(&format!("\"\"{key}\"\""))) {

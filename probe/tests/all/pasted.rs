@@ -55,7 +55,11 @@ fn forms(plan: &str) -> Vec<(&'static str, String)> {
         ("fence", format!("It got slow:\n\n```json\n{plan}\n```\nAny idea (please)?\n")),
         ("indented", plan.lines().map(|line| format!("    {line}\n")).collect()),
         ("double spaced", plan.replace('\n', "\n\n")),
-        ("no-break spaces", plan.replace("\n    ", "\n\u{a0}\u{a0}\u{a0}\u{a0}")),
+        ("no-break spaces", plan.replace(' ', "\u{a0}")),
+        (
+            "colour codes",
+            plan.lines().map(|line| format!("\u{1b}[1;32m{line}\u{1b}[0m\n")).collect(),
+        ),
         ("quoted cell", format!("'{}'", batch.replace('"', "\\\""))),
         ("CSV", format!("EXPLAIN\n\"{}\"\n", plan.replace('"', "\"\""))),
         ("CRLF", plan.replace('\n', "\r\n")),
@@ -84,6 +88,7 @@ fn every_encoding_gives_the_same_text() {
         little,
         b"-> Table scan on caf\xE9\r\n".to_vec(),
     ];
+    assert_eq!(text::decode(b"caf\xC3\xA9 cr\xE8me"), "café crème");
     for bytes in encodings {
         assert_eq!(text::decode(&bytes), plain);
     }

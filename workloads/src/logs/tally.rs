@@ -11,7 +11,7 @@ use sha2::{Digest, Sha256};
 
 use super::fingerprint;
 use super::lines::MAX_STATEMENT_BYTES;
-use crate::encoding::statement_text;
+use crate::encoding::Encoding;
 use crate::{Location, Query, Weight, Workload};
 
 /// Past this, the groups that weigh least are dropped.
@@ -69,7 +69,10 @@ impl Tally {
         }
         let sql = match std::str::from_utf8(entry.statement) {
             Ok(sql) => Cow::Borrowed(sql),
-            Err(_) => Cow::Owned(statement_text(entry.statement.to_vec(), &mut false)),
+            Err(_) => match Encoding::of_log().statement(entry.statement.to_vec()) {
+                Some(sql) => Cow::Owned(sql),
+                None => return self.leave_out("are in neither UTF-8 nor Latin-1", entry.calls),
+            },
         };
         let sql = sql.trim().trim_end_matches(';').trim_end();
         self.key.clear();

@@ -85,6 +85,16 @@ fn binary_strings_keep_their_bytes() {
 }
 
 #[test]
+fn another_code_page_is_refused_where_it_would_change_a_value() {
+    assert_eq!(texts(b"-- \xD2\xEE\xE2\xE0\xF0\nDO 'cr\xE9\xE9'"), ["DO 'créé'"]);
+    let error = statements(&b"DO 1;\nDO '\xD2\xEE\xE2\xE0\xF0';"[..])
+        .unwrap()
+        .find_map(Result::err)
+        .unwrap();
+    assert!(error.line == 2 && error.message.ends_with("save the file as UTF-8"));
+}
+
+#[test]
 fn what_is_never_closed_is_named_with_its_line() {
     for (script, message) in [
         ("DO 1;\nDO\n'a;\nDO 2;", "the quote ' is never closed"),
