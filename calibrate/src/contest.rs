@@ -25,6 +25,8 @@ const PLANS_OF_A_USERS_QUERY: usize = 10;
 const HOPELESS_FACTOR: f64 = 2.0;
 /// A plan that is chosen or charted is stopped at this multiple, and counts as that slow.
 const PATIENCE_FACTOR: f64 = 30.0;
+/// The runs that a slow plan gets, so that one stall of the machine does not condemn it.
+const CHANCES: usize = 2;
 const LEAST_TIME_LIMIT_MS: f64 = 50.0;
 
 /// The plans of one query. The first is the one that is chosen before.
@@ -188,7 +190,8 @@ impl Contest {
             let entrant = &mut self.entrants[position];
             if entrant.needs_fitted == fitted && !entrant.is_out {
                 entrant.run(connection, limit_ms, is_needed)?;
-                entrant.is_out |= !is_needed && typical_ms(&entrant.times_ms) > hopeless_ms;
+                let is_hopeless = typical_ms(&entrant.times_ms) > hopeless_ms;
+                entrant.is_out |= !is_needed && is_hopeless && entrant.times_ms.len() >= CHANCES;
             }
         }
         Ok(())
@@ -233,8 +236,7 @@ impl Entrant {
             Ok(time_ms) => self.times_ms.push(time_ms),
             Err(costlab_probe::Error::TimedOut(limit)) => {
                 self.times_ms.push(limit.as_secs_f64() * 1000.0);
-                // Twice, so that one stall of the machine does not condemn a plan.
-                self.is_out = self.times_ms.len() >= 2;
+                self.is_out = self.times_ms.len() >= CHANCES;
             }
             Err(error) if error.concerns_one_statement() && !is_needed => self.is_out = true,
             Err(error) => return Err(error.into()),

@@ -10,6 +10,8 @@ use crate::options::Progress;
 use crate::timing::quantile;
 use crate::true_rows::Weights;
 
+/// The storage engine whose constants the others start from.
+pub(crate) const DEFAULT_ENGINE: &str = "default";
 /// MariaDB shows six decimals, so anything less would read as zero.
 pub(crate) const LEAST_VALUE: f64 = 1e-6;
 /// A query has really missed the buffer pool if a typical repeat reads this many pages.
@@ -33,12 +35,14 @@ pub(crate) struct Row {
     pub pages_read: f64,
 }
 
-/// The constants of the whole server and of `engines`, in the order of `engines`.
+/// The constants of `engines` in their order, then those of the whole server.
 pub(crate) fn in_scope(all: &[Constant], engines: &[String], flavor: Flavor) -> Vec<Constant> {
     if flavor == Flavor::MySql {
         return all.to_vec();
     }
-    let owners = engines.iter().map(|engine| Some(engine.as_str())).chain([None]);
+    // MariaDB prices join buffers and index merges with the values of the engine `default`.
+    let default = (flavor == Flavor::MariaDb).then_some(Some(DEFAULT_ENGINE));
+    let owners = engines.iter().map(|engine| Some(engine.as_str())).chain(default).chain([None]);
     let of_owner = |owner| all.iter().filter(move |constant| constant.id.engine() == owner);
     owners.flat_map(of_owner).cloned().collect()
 }
@@ -74,7 +78,27 @@ impl Design {
             max: constant.max,
             keep: constant.id.is_disk_cost() || constant.id.is_disk_ratio(),
         };
-        Ok(Self { unknowns: constants.iter().map(unknown).collect(), constants, rows })
+        let mut design =
+            Self { unknowns: constants.iter().map(unknown).collect(), constants, rows };
+        design.drop_unpaid_defaults();
+        Ok(design)
+    }
+
+    /// Most of MariaDB's defaults only seed the engines' own values, and would clutter the result.
+    fn drop_unpaid_defaults(&mut self) {
+        for column in (0..self.constants.len()).rev() {
+            let id = &self.constants[column].id;
+            let is_seed =
+                id.engine() == Some(DEFAULT_ENGINE) && id.name().starts_with("optimizer_");
+            if is_seed && self.rows.iter().all(|row| row.estimated_rows.counts[column] == 0.0) {
+                self.constants.remove(column);
+                self.unknowns.remove(column);
+                for row in &mut self.rows {
+                    row.true_rows.counts.remove(column);
+                    row.estimated_rows.counts.remove(column);
+                }
+            }
+        }
     }
 
     /// Gives each row its times, and frees the disk costs of which the runs have something to say.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::{fs, io};
 
 use costlab_probe::Server;
-use costlab_probe::constants::{Constant, Setting, option_file, statements};
+use costlab_probe::constants::{Constant, ConstantId, Setting, option_file, statements};
 use costlab_probe::files::replace;
 
 use crate::bench::Lab;
@@ -21,6 +21,8 @@ pub(crate) struct Scripts {
     original: Vec<Constant>,
     /// Those that get another value.
     proposed: Vec<Setting>,
+    /// The constants that the run leaves alone.
+    others: Vec<Constant>,
 }
 
 impl Scripts {
@@ -30,10 +32,10 @@ impl Scripts {
         let is_changed = |constant: &Constant| {
             start.iter().any(|it| it.id == constant.id && it.value != Some(constant.value))
         };
-        let others =
-            all.iter().filter(|constant| is_changed(constant) && !original.contains(constant));
-        original.extend(others.cloned().collect::<Vec<_>>());
-        Self { server: server.clone(), original, proposed: start.to_vec() }
+        let outside = all.iter().filter(|constant| !original.contains(constant)).cloned();
+        let (changed, others): (Vec<Constant>, _) = outside.partition(is_changed);
+        original.extend(changed);
+        Self { server: server.clone(), original, proposed: start.to_vec(), others }
     }
 
     /// Adds the fitted values to those that the run started from, under which they were judged.
@@ -73,7 +75,13 @@ impl Scripts {
             let proposed = self.proposed.iter().find(|setting| setting.id == constant.id);
             proposed.cloned().unwrap_or_else(|| constant.setting())
         };
-        let settings: Vec<Setting> = self.original.iter().map(setting).collect();
+        // At a start, a new default would pass to every engine without a value of its own.
+        let would_inherit = |other: &&Constant| {
+            let default = ConstantId::new(Some(design::DEFAULT_ENGINE), other.id.name());
+            self.proposed.iter().any(|setting| setting.id == default)
+        };
+        let constants = self.original.iter().chain(self.others.iter().filter(would_inherit));
+        let settings: Vec<Setting> = constants.map(setting).collect();
         let options = option_file(self.server.flavor, &settings);
         format!("# The cost constants that costlab fitted on {}.\n{options}", self.server)
     }

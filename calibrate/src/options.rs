@@ -12,7 +12,8 @@ use crate::{Error, Result};
 const EMBEDDED_ENGINES: [&str; 3] = ["InnoDB", "Aria", "MEMORY"];
 /// Leaves room under a minute for starting, fitting and drawing.
 const EMBEDDED_BUDGET: Duration = Duration::from_secs(45);
-const BUDGET_FOR_EACH: Duration = Duration::from_secs(60);
+const SERVER_ENGINE_BUDGET: Duration = Duration::from_secs(90);
+const WORKLOAD_BUDGET: Duration = Duration::from_secs(60);
 
 /// What to calibrate, and for how long.
 #[derive(Debug, Default)]
@@ -86,9 +87,9 @@ impl Options {
     pub(crate) fn budget(&self, flavor: Flavor, engines: usize) -> Duration {
         let built_in = match flavor {
             Flavor::Embedded => EMBEDDED_BUDGET,
-            _ => BUDGET_FOR_EACH * engines as u32,
+            _ => SERVER_ENGINE_BUDGET * engines as u32,
         };
-        self.budget.unwrap_or(built_in + BUDGET_FOR_EACH * self.workloads.len() as u32)
+        self.budget.unwrap_or(built_in + WORKLOAD_BUDGET * self.workloads.len() as u32)
     }
 }
 

@@ -76,7 +76,7 @@ fn describe(design: &Design, column: usize, estimate: &Estimate) -> FittedConsta
 fn why_kept(design: &Design, column: usize) -> &'static str {
     let is_paid = design.rows.iter().any(|row| !row.held_out && row.true_rows.counts[column] > 0.0);
     if design.constants[column].id.is_disk_ratio() {
-        "it depends on your data, not on the machine"
+        "it depends on your data"
     } else if design.unknowns[column].keep {
         "the runs did not miss the buffer pool"
     } else if is_paid {

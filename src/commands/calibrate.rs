@@ -37,7 +37,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     rows: Option<u64>,
 
-    /// The time for the whole run [default: 45s embedded, or 60s for each storage engine of a
+    /// The time for the whole run [default: 45s embedded, or 90s for each storage engine of a
     /// server; 60s more for each workload]
     #[arg(long, value_name = "TIME", value_parser = arguments::duration)]
     budget: Option<Duration>,

@@ -1,6 +1,6 @@
 //! Finds the constants under which costs match measured times. Pure: nothing here runs a query.
 //!
-//! A forced plan's cost is `fixed + Σ count × constant`. The fit minimises Huber's loss on
+//! A forced plan's cost is `fixed + Σ count × constant`. The fit minimises Cauchy's loss on
 //! `ln(cost / time)` over the logarithms of the constants, so that none can reach zero. One free
 //! factor follows the machine's speed, and a weak prior holds the current ratios wherever the
 //! queries say little.
@@ -17,6 +17,8 @@ use model::Model;
 
 /// A constant that never makes up this much of any query's cost cannot be measured.
 const NEGLIGIBLE_SHARE: f64 = 0.02;
+/// Below this share, it is also kept if the noise hides it.
+const MINOR_SHARE: f64 = 0.15;
 
 /// A constant to be fitted.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -153,11 +155,11 @@ pub fn fit(unknowns: &[Unknown], observations: &[Observation], scale: Scale) -> 
     let model = Model::new(&unknowns, &observations, scale);
     let best = solver::solve(&model);
     let replicates = bootstrap::replicates(&model, &observations, &best);
-    let trade_offs = ties::trade_offs(&model, &best);
+    let knowledge = ties::assess(&model, &best);
 
     let mut estimates: Vec<Estimate> = current.iter().map(|&value| kept(value)).collect();
     for (position, group) in model.groups.iter().enumerate() {
-        let partners = std::iter::once(&position).chain(&trade_offs[position]);
+        let partners = std::iter::once(&position).chain(&knowledge[position].trades_off_with);
         let partners: Vec<usize> = partners.flat_map(|&at| model.groups[at].unknowns()).collect();
         for member in &group.members {
             let value_at = |point: &[f64]| member.start * model.factor(position, point);
@@ -184,10 +186,15 @@ fn kept(value: f64) -> Estimate {
 fn keep_negligible(unknowns: &[Unknown], queries: &[&Observation], scale: Scale) -> Vec<Unknown> {
     let model = Model::new(unknowns, queries, scale);
     let shares_now = model.largest_shares(&model.origin());
-    let shares_fitted = model.largest_shares(&solver::solve(&model).point);
+    let trial = solver::solve(&model);
+    let shares_fitted = model.largest_shares(&trial.point);
+    let knowledge = ties::assess(&model, &trial);
     let mut unknowns = unknowns.to_vec();
     for (position, group) in model.groups.iter().enumerate() {
-        if shares_now[position].max(shares_fitted[position]) < NEGLIGIBLE_SHARE {
+        let share = shares_now[position].max(shares_fitted[position]);
+        if share < NEGLIGIBLE_SHARE
+            || (share < MINOR_SHARE && knowledge[position].is_lost_in_noise())
+        {
             group.unknowns().for_each(|unknown| unknowns[unknown].keep = true);
         }
     }

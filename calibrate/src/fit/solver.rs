@@ -1,4 +1,4 @@
-//! Gauss-Newton with Huber weights and a line search.
+//! Gauss-Newton on Cauchy's loss, by reweighting, and a line search.
 
 use nalgebra::{DMatrix, DVector};
 use statrs::statistics::{Data, Median};
@@ -10,8 +10,9 @@ use super::model::Model;
 pub(super) const PRIOR_SD: f64 = 0.8;
 /// The machine's speed is all but free. This only keeps the equations solvable without data.
 const SPEED_PRIOR_SD: f64 = 100.0;
-/// Residuals beyond this many standard deviations count linearly (Huber's usual choice).
-const HUBER_BEND: f64 = 1.345;
+/// A residual of this many standard deviations has half the weight of a small one. That keeps 95%
+/// of least squares' efficiency on normal noise, while a query that is far off all but drops out.
+const HALF_WEIGHT: f64 = 2.385;
 /// The median absolute residual times this estimates the standard deviation of normal noise.
 const MAD_TO_SD: f64 = 1.4826;
 /// No cost model is trusted to better than this, however well a few queries happen to fit.
@@ -99,9 +100,8 @@ impl<'a> Loss<'a> {
     fn at(&self, point: &[f64]) -> f64 {
         let mut loss = 0.0;
         for (row, (residual, _)) in self.model.linearise(point).enumerate() {
-            let size = self.standardise(row, residual).abs();
-            let inner = size.min(HUBER_BEND);
-            loss += self.weights[row] * inner * (size - inner / 2.0);
+            let size = self.standardise(row, residual) / HALF_WEIGHT;
+            loss += self.weights[row] * HALF_WEIGHT.powi(2) * size.powi(2).ln_1p() / 2.0;
         }
         for (coordinate, value) in point.iter().enumerate() {
             let distance = (value - self.prior_centre[coordinate]) / self.prior_sd(coordinate);
@@ -117,7 +117,7 @@ impl<'a> Loss<'a> {
         let mut gradient = vec![0.0; size];
         for (row, (residual, slopes)) in self.model.linearise(point).enumerate() {
             let residual = self.standardise(row, residual);
-            let weight = self.weights[row] * HUBER_BEND / residual.abs().max(HUBER_BEND);
+            let weight = self.weights[row] / (1.0 + (residual / HALF_WEIGHT).powi(2));
             for &(first, slope) in &slopes {
                 let pull = weight * slope / self.residual_sd;
                 gradient[first] += pull * residual;

@@ -29,19 +29,34 @@ fn cosine(left: &[f64], right: &[f64]) -> f64 {
     dot(left, right) / (dot(left, left) * dot(right, right)).sqrt()
 }
 
-/// For each group that the queries leave undetermined, the groups that could take its place.
-pub(super) fn trade_offs(model: &Model, best: &Solution) -> Vec<Vec<usize>> {
+/// What the queries say about one group.
+#[derive(Clone, Default)]
+pub(super) struct Knowledge {
+    is_determined: bool,
+    /// If it is not determined, the groups that could take its place.
+    pub trades_off_with: Vec<usize>,
+}
+
+impl Knowledge {
+    pub fn is_lost_in_noise(&self) -> bool {
+        !self.is_determined && self.trades_off_with.is_empty()
+    }
+}
+
+pub(super) fn assess(model: &Model, best: &Solution) -> Vec<Knowledge> {
     let groups = model.groups.len();
-    let Some(covariance) = covariance(model, best) else { return vec![Vec::new(); groups] };
-    let sd = |group: usize| covariance[(group, group)].sqrt();
-    let partners = |group: usize| -> Vec<usize> {
-        if sd(group) < DETERMINED_SHARE * PRIOR_SD {
-            return Vec::new();
-        }
-        let correlation = |other: usize| covariance[(group, other)] / (sd(group) * sd(other));
-        (0..groups).filter(|&other| correlation(other) < TRADE_OFF_CORRELATION).collect()
+    let Some(covariance) = covariance(model, best) else {
+        return vec![Knowledge::default(); groups];
     };
-    (0..groups).map(partners).collect()
+    let sd = |group: usize| covariance[(group, group)].sqrt();
+    let knowledge = |group: usize| {
+        let is_determined = sd(group) < DETERMINED_SHARE * PRIOR_SD;
+        let correlation = |other: usize| covariance[(group, other)] / (sd(group) * sd(other));
+        let trades_off =
+            |&other: &usize| !is_determined && correlation(other) < TRADE_OFF_CORRELATION;
+        Knowledge { is_determined, trades_off_with: (0..groups).filter(trades_off).collect() }
+    };
+    (0..groups).map(knowledge).collect()
 }
 
 /// The covariance of the logs of the time that each group stands for, from the loss's curvature.

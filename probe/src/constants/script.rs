@@ -26,7 +26,10 @@ pub fn option_file(flavor: Flavor, settings: &[Setting]) -> String {
                 [mysqld]\n"
             .to_owned();
     }
-    let line = |setting: &Setting| Some(format!("{} = {}\n", setting.id, setting.value?));
+    let line = |setting: &Setting| {
+        let engine = named_engine(setting).map(|engine| format!("{engine}.")).unwrap_or_default();
+        Some(format!("{engine}{} = {}\n", setting.id.name(), setting.value?))
+    };
     std::iter::once("[mariadbd]\n".to_owned()).chain(settings.iter().filter_map(line)).collect()
 }
 
@@ -41,7 +44,7 @@ fn global_statement(flavor: Flavor, setting: &Setting) -> String {
         };
     }
     let value = value_or(setting, "DEFAULT");
-    match engine.filter(|engine| !engine.eq_ignore_ascii_case("default")) {
+    match named_engine(setting) {
         Some(engine) => format!("SET GLOBAL {}.{} = {value}", word(engine), word(name)),
         None => format!("SET GLOBAL {} = {value}", word(name)),
     }
@@ -52,6 +55,11 @@ pub(super) fn session_statement(flavor: Flavor, setting: &Setting) -> Option<Str
     let (name, value) = (word(setting.id.name()), value_or(setting, "DEFAULT"));
     let is_per_session = flavor != Flavor::MySql && setting.id.engine().is_none();
     is_per_session.then(|| format!("SET SESSION {name} = {value}"))
+}
+
+/// The defaults' variables go without a prefix.
+fn named_engine(setting: &Setting) -> Option<&str> {
+    setting.id.engine().filter(|engine| !engine.eq_ignore_ascii_case("default"))
 }
 
 fn flush_statement(flavor: Flavor) -> &'static str {

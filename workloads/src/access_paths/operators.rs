@@ -46,5 +46,15 @@ fn temporary_tables(tables: &Tables) -> Pattern {
             format!("SELECT SUM(amount) FROM (SELECT amount, tally FROM {name} t LIMIT {rows}) d");
         pattern.add(format!("{name}-derived"), &plan, sql);
     }
+    // MariaDB reads the hint as a comment. Without an index it has no cheaper strategy anyway.
+    let Tables { tiny, small, medium, .. } = *tables;
+    for (outer, inner) in [(tiny, tiny), (small, small), (small, medium), (medium, small)] {
+        let (outer, inner) = (outer.name, inner.name);
+        let sql = format!(
+            "SELECT SUM(o.amount) FROM {outer} o USE INDEX () WHERE o.partner IN \
+             (SELECT /*+ SEMIJOIN(MATERIALIZATION) */ t.partner FROM {inner} t USE INDEX ())"
+        );
+        pattern.add(format!("{outer}-in-{inner}"), &plan, sql);
+    }
     pattern
 }

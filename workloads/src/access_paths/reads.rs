@@ -75,6 +75,7 @@ fn expressions(tables: &Tables) -> Pattern {
     pattern
 }
 
+/// Under `FORCE INDEX`, MySQL would price these as if each row were fetched.
 fn index_scans(tables: &Tables) -> Pattern {
     let mut pattern = Pattern::new("index scan");
     if !tables.has_index_only_reads() {
@@ -82,12 +83,12 @@ fn index_scans(tables: &Tables) -> Pattern {
     }
     for Table { name, .. } in tables.sizes() {
         let plan = Expectation::on(Access::Index, "by_batch").covering();
-        pattern.add(name, &plan, format!("SELECT SUM(batch) FROM {name} t FORCE INDEX (by_batch)"));
+        pattern.add(name, &plan, format!("SELECT SUM(batch) FROM {name} t USE INDEX (by_batch)"));
     }
     for Table { name, .. } in tables.sizes() {
         let plan = Expectation::on(Access::Index, "by_bucket").covering();
         let sql =
-            format!("SELECT SUM(bucket) FROM {name} t FORCE INDEX (by_bucket) WHERE shelf + 0 < 3");
+            format!("SELECT SUM(bucket) FROM {name} t USE INDEX (by_bucket) WHERE shelf + 0 < 3");
         pattern.add(format!("{name}-two-parts"), &plan, sql);
     }
     pattern

@@ -85,7 +85,7 @@ impl Tables {
         for table in [self.tiny, self.small, self.medium, self.large, self.narrow, self.wide] {
             statements.extend([self.create(table), fill(table)]);
             // Without this MariaDB guesses that a hash join matches a tenth of all pairs.
-            if self.flavor == Flavor::MariaDb && !self.is_memory() {
+            if self.flavor == Flavor::MariaDb {
                 let name = table.name;
                 statements.push(format!(
                     "ANALYZE TABLE {name} PERSISTENT FOR COLUMNS (partner) INDEXES ()"
