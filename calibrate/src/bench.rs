@@ -85,6 +85,10 @@ impl Lab {
         })
     }
 
+    pub fn scratch_databases(&self) -> impl Iterator<Item = &str> {
+        self.databases.iter().filter_map(Database::scratch_name)
+    }
+
     fn add_built_in(
         &mut self,
         target: &dyn Target,

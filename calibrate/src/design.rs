@@ -1,6 +1,7 @@
 //! The design matrix: how often each query pays each constant.
 
-use costlab_probe::constants::{self, Constant, Override, Terms};
+use costlab_probe::constants::{self, Constant, ConstantId, Override, Terms};
+use costlab_probe::plan::CostTerm;
 use costlab_probe::{Flavor, Target};
 
 use crate::Result;
@@ -8,7 +9,7 @@ use crate::bench::{Lab, Subject};
 use crate::fit::{Observation, Unknown};
 use crate::options::Progress;
 use crate::timing::quantile;
-use crate::true_rows::Weights;
+use crate::true_rows::{Weights, counted_terms};
 
 /// The storage engine whose constants the others start from.
 pub(crate) const DEFAULT_ENGINE: &str = "default";
@@ -20,6 +21,7 @@ const MISSED_PAGES: f64 = 20.0;
 const MISSING_QUERIES: usize = 3;
 /// MariaDB's disk cost is for a block of this size, whatever the page size.
 const MARIADB_BLOCK_BYTES: f64 = 4096.0;
+const MS_PER_MICROSECOND: f64 = 0.001;
 
 /// The constants to fit, and a row for each subject, in the order of [`Lab::subjects`].
 pub(crate) struct Design {
@@ -64,7 +66,10 @@ impl Design {
             for (subject, terms) in bench.subjects.iter().zip(&terms) {
                 let weights = |analyzed| Weights::new(&terms.plan, analyzed, root_has_all);
                 rows.push(Row {
-                    true_rows: observe(terms, &weights(Some(&subject.analyzed)), &constants),
+                    true_rows: match counted_terms(&subject.analyzed) {
+                        Some(counted) => observe_counted(counted, &constants),
+                        None => observe(terms, &weights(Some(&subject.analyzed)), &constants),
+                    },
                     estimated_rows: observe(terms, &weights(None), &constants),
                     held_out: subject.held_out,
                     pages_read: 0.0,
@@ -145,9 +150,21 @@ fn observe(terms: &Terms, weights: &Weights, constants: &[Constant]) -> Observat
     Observation { counts, fixed, times_ms: Vec::new() }
 }
 
+fn observe_counted(counted: &[CostTerm], constants: &[Constant]) -> Observation {
+    let mut observation =
+        Observation { counts: vec![0.0; constants.len()], fixed: 0.0, times_ms: Vec::new() };
+    for term in counted {
+        let id = ConstantId::new(term.engine.as_deref(), &term.constant);
+        match constants.iter().position(|constant| constant.id == id) {
+            Some(column) => observation.counts[column] += term.count * MS_PER_MICROSECOND,
+            None => observation.fixed += term.cost,
+        }
+    }
+    observation
+}
+
 /// The cost that one page from disk adds for each unit of the disk constant.
 fn disk_count_per_page(target: &mut dyn Target) -> Result<f64> {
-    const MS_PER_MICROSECOND: f64 = 0.001;
     Ok(match target.server().flavor {
         Flavor::MySql => 1.0,
         Flavor::MariaDb => {

@@ -10,7 +10,7 @@ use jiff::Timestamp;
 use serde::Serialize;
 
 use crate::fit::{Interval, Status};
-use crate::timing::quantile;
+use crate::timing::{MAD_TO_SD, quantile};
 use crate::{Calibration, FittedConstant};
 
 /// A night is compared with the median of at most this many before it.
@@ -19,7 +19,6 @@ const BASELINE_NIGHTS: usize = 14;
 const NIGHTS_FOR_SCATTER: usize = 5;
 /// Dozens of figures are tested every night, so an alarm needs many standard deviations.
 const DEVIATIONS: f64 = 5.0;
-const MAD_TO_SD: f64 = 1.4826;
 
 /// A figure that is followed over the nights.
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -8,7 +8,7 @@ use rand::seq::SliceRandom;
 use crate::bench::{Lab, Subject};
 use crate::calibration::significant;
 use crate::options::Progress;
-use crate::timing::{self, BUSY_NOISE, typical_ms, typical_overhead};
+use crate::timing::{self, typical_ms, typical_overhead};
 use crate::{Measurement, Result};
 
 const LEAST_ROUNDS: usize = 3;
@@ -17,6 +17,8 @@ const MOST_ROUNDS: usize = 80;
 const ANALYZED_REPEATS: usize = 3;
 /// A query this long is not run twice in a row: what the processor caches matters little to it.
 const NEEDS_NO_WARM_UP_MS: f64 = 100.0;
+/// Noise that the fit withstands, but that the user should hear of.
+const NOTABLE_NOISE: f64 = 0.3;
 const ROUND_TRIP_REPEATS: usize = 50;
 
 /// Adds repeats to every subject until the share `until` of the budget is spent.
@@ -137,12 +139,12 @@ fn overhead(lab: &Lab) -> f64 {
 
 /// How the timing went. Warns if the machine was too busy.
 pub(crate) fn assess(lab: &Lab, times_ms: &[Vec<f64>], progress: &mut Progress) -> Measurement {
-    let noise = timing::noise(times_ms.iter().map(Vec::as_slice));
-    let busy = noise > BUSY_NOISE;
-    if busy {
+    let (noise, busy) = (timing::noise(times_ms), timing::is_too_busy(times_ms));
+    if busy || noise > NOTABLE_NOISE {
+        let verdict = if busy { "too busy to trust these times" } else { "busy" };
         progress.warn(format!(
-            "the machine is too busy to trust these times: repeats ran {:.0}% over their \
-             undisturbed time; run again when it is idle",
+            "the machine is {verdict}: the average repeat ran {:.0}% over its undisturbed time; \
+             run again when it is idle",
             noise * 100.0
         ));
     }

@@ -12,7 +12,7 @@ use crate::bench::Lab;
 use crate::calibration::significant;
 use crate::options::Progress;
 use crate::timing::typical_ms;
-use crate::true_rows::Weights;
+use crate::true_rows::{Weights, counted_terms};
 use crate::{Event, Measurement, Options, Result, measure};
 
 /// Without a fit and without regret, a third of a calibration's time will do.
@@ -109,7 +109,11 @@ fn compare(
             let plan = constants::priced_plan(bench.connection.as_mut(), &subject.sql)?;
             is_arbitrary |= plan.unit == Some(CostUnit::Arbitrary);
             let cost = |analyzed| Weights::new(&plan, analyzed, root_has_all).cost(&plan);
-            costs.push((cost(None), cost(Some(&subject.analyzed))));
+            let at_true_rows = match counted_terms(&subject.analyzed) {
+                Some(terms) => terms.iter().map(|term| term.cost).sum(),
+                None => cost(Some(&subject.analyzed)),
+            };
+            costs.push((cost(None), at_true_rows));
         }
     }
     let times_ms: Vec<f64> = times_ms.iter().map(|times| typical_ms(times)).collect();

@@ -67,6 +67,7 @@ fn run(
     let mut scripts = start_from(target, changes, &engines, options)?;
 
     let mut lab = Lab::set_up(target, &engines, options, &mut progress)?;
+    lab.scratch_databases().try_for_each(|name| changes.drop_if_killed(name))?;
     let constants = design::in_scope(changes.current(), &engines, flavor);
     progress.stage(&format!("finding how often each plan pays {} constants", constants.len()));
     let mut design = Design::find(&mut lab, changes, constants, &mut progress)?;

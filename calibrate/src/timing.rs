@@ -2,14 +2,20 @@
 
 use statrs::statistics::{Data, OrderStatistics};
 
+/// The median absolute deviation times this estimates the standard deviation of normal noise.
+pub(crate) const MAD_TO_SD: f64 = 1.4826;
 /// A query must take this many times its round trip and planning to be timed by the client.
 const DIRECT_FACTOR: f64 = 15.0;
 /// Nor is anything shorter than this, since MySQL does not say how long it planned.
 const DIRECT_LEAST_MS: f64 = 1.0;
 /// A plain run that is this much slower than `ANALYZE` spends its time sending rows.
 const SENDING_FACTOR: f64 = 1.25;
-/// Above this [`noise`], the machine is too busy to trust.
-pub const BUSY_NOISE: f64 = 0.3;
+/// A query whose median repeat is this far above its lower quartile was disturbed most of the time.
+const UNSTEADY_FACTOR: f64 = 1.25;
+/// The machine is too busy if more than this share of the queries were.
+const UNSTEADY_SHARE: f64 = 0.25;
+/// Or if the [`noise`] is this high.
+const TOO_MUCH_NOISE: f64 = 0.8;
 
 /// A query's undisturbed time: the lower quartile of its repeats, or 0 if it has none.
 ///
@@ -24,7 +30,7 @@ pub(crate) fn quantile(values: &[f64], share: f64) -> f64 {
 }
 
 /// The share of time that the queries lost to disturbances, over their undisturbed time.
-pub fn noise<'a>(queries: impl IntoIterator<Item = &'a [f64]>) -> f64 {
+pub fn noise(queries: &[Vec<f64>]) -> f64 {
     let (mut spent, mut undisturbed) = (0.0, 0.0);
     for times_ms in queries {
         let typical = typical_ms(times_ms);
@@ -33,6 +39,14 @@ pub fn noise<'a>(queries: impl IntoIterator<Item = &'a [f64]>) -> f64 {
         undisturbed += times_ms.len() as f64;
     }
     if undisturbed > 0.0 { (spent / undisturbed - 1.0).max(0.0) } else { 0.0 }
+}
+
+/// Whether disturbances were so frequent that even the lower quartiles cannot be trusted.
+pub fn is_too_busy(queries: &[Vec<f64>]) -> bool {
+    let is_unsteady =
+        |times: &&Vec<f64>| quantile(times, 0.5) > UNSTEADY_FACTOR * typical_ms(times);
+    queries.iter().filter(is_unsteady).count() as f64 > UNSTEADY_SHARE * queries.len() as f64
+        || noise(queries) > TOO_MUCH_NOISE
 }
 
 /// Every timing of one query.

@@ -5,7 +5,14 @@
 //! its loops, and what a block adds to its tables (sorting, grouping) to the rows that they put out.
 
 use costlab_probe::Plan;
-use costlab_probe::plan::{CostUnit, JoinMethod, Measured, Node, Operator};
+use costlab_probe::plan::{CostTerm, CostUnit, JoinMethod, Measured, Node, Operator};
+
+/// The whole query's terms at the rows that it really read, if the target prints them, as the
+/// embedded engine does. They are exact, where [`Weights`] approximate.
+pub(crate) fn counted_terms(analyzed: &Plan) -> Option<&[CostTerm]> {
+    let terms = &analyzed.root.measured.as_ref()?.cost_terms;
+    (!terms.is_empty()).then_some(terms)
+}
 
 /// For each of a plan's nodes, how often its printed cost counts towards the whole query's.
 ///

@@ -1,7 +1,9 @@
 //! Drives the real binary, a file for each feature.
 
+mod calibrate_servers;
 mod frame;
 mod plans;
+mod report;
 mod support;
 mod serve;
 mod sql;

@@ -3,29 +3,53 @@
 use rand::rngs::StdRng;
 use rand::{RngExt, SeedableRng};
 use rayon::prelude::*;
-use statrs::distribution::{ContinuousCDF, Normal};
-use statrs::statistics::{Data, OrderStatistics};
+use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
 use super::model::Model;
 use super::solver::{Loss, PRIOR_SD, Solution};
 use super::{Interval, Observation};
-use crate::timing::typical_ms;
+use crate::timing::{quantile, typical_ms};
 
 const REPLICATES: u64 = 300;
 /// The share of the replicates that lies beyond each end of a 95% interval.
 const TAIL: f64 = 0.025;
 
-/// The best point for each replicate. Each has its own seed, so threads do not affect the result.
-pub(super) fn replicates(
-    model: &Model,
-    queries: &[&Observation],
-    best: &Solution,
-) -> Vec<Vec<f64>> {
-    let refit = |seed| {
-        let mut random = StdRng::seed_from_u64(seed);
-        resample(model, queries, best.residual_sd, &mut random).minimise(best.point.clone())
-    };
-    (0..REPLICATES).into_par_iter().map(refit).collect()
+/// The fit, done again on each resample.
+pub(super) struct Bootstrap<'a> {
+    best: &'a [f64],
+    replicates: Vec<Vec<f64>>,
+    widening: f64,
+}
+
+impl<'a> Bootstrap<'a> {
+    /// Each replicate has its own seed, so threads do not affect the result.
+    pub fn new(model: &Model, queries: &[&Observation], best: &'a Solution) -> Self {
+        let refit = |seed| {
+            let mut random = StdRng::seed_from_u64(seed);
+            resample(model, queries, best.residual_sd, &mut random).minimise(best.point.clone())
+        };
+        Self {
+            best: &best.point,
+            replicates: (0..REPLICATES).into_par_iter().map(refit).collect(),
+            widening: widening(model),
+        }
+    }
+
+    /// The interval of a positive `quantity`, which always holds its value at the best point.
+    pub fn interval(&self, quantity: impl Fn(&[f64]) -> f64) -> Interval {
+        let fitted = quantity(self.best);
+        let values: Vec<f64> = self.replicates.iter().map(|point| quantity(point)).collect();
+        let end = |share| fitted * (quantile(&values, share) / fitted).powf(self.widening);
+        Interval { fitted, low: end(TAIL).min(fitted), high: end(1.0 - TAIL).max(fitted) }
+    }
+}
+
+/// Percentiles are too narrow for few queries, just as a normal interval is beside Student's.
+/// This is the ratio of those two.
+fn widening(model: &Model) -> f64 {
+    let Ok(student) = StudentsT::new(0.0, 1.0, model.degrees_of_freedom()) else { return 1.0 };
+    let tails = student.inverse_cdf(TAIL) / Normal::standard().inverse_cdf(TAIL);
+    tails * model.overfit()
 }
 
 fn resample<'a>(
@@ -49,19 +73,4 @@ fn resample<'a>(
         *centre = PRIOR_SD * Normal::standard().inverse_cdf(random.random_range(1e-9..1.0));
     }
     loss
-}
-
-/// The percentile interval of `quantity`, stretched to hold its value at the best point.
-pub(super) fn interval(
-    best: &[f64],
-    replicates: &[Vec<f64>],
-    quantity: impl Fn(&[f64]) -> f64,
-) -> Interval {
-    let fitted = quantity(best);
-    let mut values = Data::new(replicates.iter().map(|point| quantity(point)).collect::<Vec<_>>());
-    Interval {
-        fitted,
-        low: values.quantile(TAIL).min(fitted),
-        high: values.quantile(1.0 - TAIL).max(fitted),
-    }
 }

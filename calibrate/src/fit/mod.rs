@@ -13,6 +13,7 @@ mod ties;
 use serde::{Deserialize, Serialize};
 
 use crate::timing::typical_ms;
+use bootstrap::Bootstrap;
 use model::Model;
 
 /// A constant that never makes up this much of any query's cost cannot be measured.
@@ -154,7 +155,7 @@ pub fn fit(unknowns: &[Unknown], observations: &[Observation], scale: Scale) -> 
     let unknowns = keep_negligible(unknowns, &observations, scale);
     let model = Model::new(&unknowns, &observations, scale);
     let best = solver::solve(&model);
-    let replicates = bootstrap::replicates(&model, &observations, &best);
+    let bootstrap = Bootstrap::new(&model, &observations, &best);
     let knowledge = ties::assess(&model, &best);
 
     let mut estimates: Vec<Estimate> = current.iter().map(|&value| kept(value)).collect();
@@ -167,14 +168,13 @@ pub fn fit(unknowns: &[Unknown], observations: &[Observation], scale: Scale) -> 
             let mut tied_to = partners.clone();
             tied_to.retain(|&other| other != member.unknown);
             estimates[member.unknown] = Estimate {
-                value: bootstrap::interval(&best.point, &replicates, value_at)
-                    .map(|value| value.clamp(min, max)),
+                value: bootstrap.interval(value_at).map(|value| value.clamp(min, max)),
                 status: if tied_to.is_empty() { Status::Fitted } else { Status::Tied },
                 tied_to,
             };
         }
     }
-    let ms_per_unit = bootstrap::interval(&best.point, &replicates, |at| model.ms_per_unit(at));
+    let ms_per_unit = bootstrap.interval(|at| model.ms_per_unit(at));
     Fit { estimates, ms_per_unit }
 }
 

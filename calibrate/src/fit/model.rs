@@ -74,6 +74,17 @@ impl Model {
         vec![0.0; self.groups.len() + 1]
     }
 
+    /// The rows that the unknowns do not use up. The prior sees to it that half are left.
+    pub fn degrees_of_freedom(&self) -> f64 {
+        let rows = self.rows.len() as f64;
+        (rows - self.groups.len() as f64).max(rows / 2.0).max(1.0)
+    }
+
+    /// The factor by which a fit's residuals are smaller than the errors behind them.
+    pub fn overfit(&self) -> f64 {
+        (self.rows.len() as f64 / self.degrees_of_freedom()).sqrt().max(1.0)
+    }
+
     /// Where the machine's speed is in a point.
     pub fn speed(&self) -> usize {
         self.groups.len()

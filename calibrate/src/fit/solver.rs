@@ -1,9 +1,9 @@
 //! Gauss-Newton on Cauchy's loss, by reweighting, and a line search.
 
 use nalgebra::{DMatrix, DVector};
-use statrs::statistics::{Data, Median};
 
 use super::model::Model;
+use crate::timing::{MAD_TO_SD, quantile};
 
 /// The prior's standard deviation for the log of a constant, once the machine's speed is taken
 /// out: it expects a constant within a factor of about two of where it is.
@@ -13,8 +13,6 @@ const SPEED_PRIOR_SD: f64 = 100.0;
 /// A residual of this many standard deviations has half the weight of a small one. That keeps 95%
 /// of least squares' efficiency on normal noise, while a query that is far off all but drops out.
 const HALF_WEIGHT: f64 = 2.385;
-/// The median absolute residual times this estimates the standard deviation of normal noise.
-const MAD_TO_SD: f64 = 1.4826;
 /// No cost model is trusted to better than this, however well a few queries happen to fit.
 const LEAST_RESIDUAL_SD: f64 = 0.02;
 /// The residuals' spread and the fit depend on each other, and settle in a few passes.
@@ -45,15 +43,14 @@ pub(super) fn solve(model: &Model) -> Solution {
     let mut residual_sd = 0.0;
     for _ in 0..SPREAD_PASSES {
         let deviation = median(model.linearise(&point).map(|(residual, _)| residual.abs()));
-        residual_sd = (MAD_TO_SD * deviation).max(LEAST_RESIDUAL_SD);
+        residual_sd = (MAD_TO_SD * deviation * model.overfit()).max(LEAST_RESIDUAL_SD);
         point = Loss::new(model, residual_sd).minimise(point);
     }
     Solution { point, residual_sd }
 }
 
 fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let values: Vec<f64> = values.collect();
-    if values.is_empty() { 0.0 } else { Data::new(values).median() }
+    quantile(&values.collect::<Vec<_>>(), 0.5)
 }
 
 impl<'a> Loss<'a> {

@@ -63,6 +63,7 @@ fn intervals_cover_the_truth_about_95_times_in_100() {
         }
     }
     let coverage = covered as f64 / f64::from(intervals);
+    println!("{covered} of {intervals}");
     assert!((0.91..=0.99).contains(&coverage), "{covered} of {intervals} intervals cover");
 }
 

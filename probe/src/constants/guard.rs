@@ -100,9 +100,7 @@ impl Override {
     pub fn set(&mut self, target: &mut dyn Target, settings: &[Setting]) -> Result<()> {
         let changes: Vec<Setting> = settings.iter().filter_map(|it| self.note(it)).collect();
         if !changes.is_empty() {
-            if self.keeps_journal {
-                self.journal.save(self.connection.as_mut())?;
-            }
+            self.save_journal()?;
             self.send(&changes)?;
         }
         self.refresh(target)
@@ -119,6 +117,12 @@ impl Override {
             }
         }
         Ok(())
+    }
+
+    /// Has the next run drop this scratch database, should this one be killed.
+    pub fn drop_if_killed(&mut self, scratch_database: &str) -> Result<()> {
+        self.journal.scratch.push(scratch_database.to_owned());
+        self.save_journal()
     }
 
     /// Puts every value back. Dropping does so too, but cannot report a failure.
@@ -154,6 +158,13 @@ impl Override {
             self.journal.written.push(setting.clone());
         }
         Some(current.setting())
+    }
+
+    fn save_journal(&mut self) -> Result<()> {
+        if self.keeps_journal {
+            self.journal.save(self.connection.as_mut())?;
+        }
+        Ok(())
     }
 
     fn send(&mut self, settings: &[Setting]) -> Result<()> {
@@ -193,6 +204,7 @@ impl Override {
         let Some(journal) = Journal::load(self.connection.as_mut())? else { return Ok(()) };
         let undo = journal.undo(&list(self.connection.as_mut())?);
         self.send(&undo)?;
+        is_permitted(journal.drop_scratch(self.connection.as_mut()))?;
         let names: Vec<String> = undo.iter().map(|setting| setting.id.to_string()).collect();
         let outcome = match names[..] {
             [] => "none of its values is still set".to_owned(),

@@ -20,6 +20,9 @@ pub(super) struct Journal {
     pub originals: Vec<Constant>,
     /// Every value that was written, or was about to be.
     pub written: Vec<Setting>,
+    /// The run's scratch databases.
+    #[serde(default)]
+    pub scratch: Vec<String>,
 }
 
 impl Journal {
@@ -36,12 +39,26 @@ impl Journal {
         self.originals.iter().filter(is_ours).map(Constant::setting).collect()
     }
 
+    /// Drops the scratch databases that this journal's run left.
+    pub fn drop_scratch(&self, server: &mut dyn Target) -> Result<()> {
+        // Whatever the journal says, only a name of the kind that costlab makes up is dropped.
+        let is_made_up = |name: &&String| {
+            let digits = name.strip_prefix("costlab_").unwrap_or_default();
+            digits.len() == 16 && digits.bytes().all(|digit| digit.is_ascii_hexdigit())
+        };
+        for name in self.scratch.iter().filter(is_made_up) {
+            server.execute(&format!("DROP DATABASE IF EXISTS {name}"))?;
+        }
+        Ok(())
+    }
+
+    /// Starts an empty journal.
     pub fn create(server: &mut dyn Target) -> Result<()> {
         server.execute(&format!("CREATE DATABASE IF NOT EXISTS {DATABASE}"))?;
         server.execute(&format!(
             "CREATE TABLE IF NOT EXISTS {DATABASE}.constants (id INT PRIMARY KEY, json LONGTEXT)"
         ))?;
-        Ok(())
+        Self::default().save(server)
     }
 
     pub fn save(&self, server: &mut dyn Target) -> Result<()> {

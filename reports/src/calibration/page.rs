@@ -63,11 +63,11 @@ pub(super) fn section(run: &Calibration, nights: Option<&Series>, charts: &Chart
 
 fn heading(run: &Calibration) -> Markup {
     html! {
-        h1 { (run.server_version) ": " (run.engines.join(", ")) }
+        h1 { (escape::terminal(&format!("{}: {}", run.server_version, run.engines.join(", ")))) }
         p.facts {
             (run.time.strftime("%Y-%m-%d %H:%M UTC"))
             @if let Some(label) = &run.label { " · " (escape::terminal(label)) }
-            " · " (run.target) " · " (run.machine) " · " (run.rows) " rows"
+            (escape::terminal(&format!(" · {} · {} · {} rows", run.target, run.machine, run.rows)))
             br;
             (tables::measurement(run.samples.len(), &run.measurement))
         }

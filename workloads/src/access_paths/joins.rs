@@ -118,7 +118,7 @@ fn join_buffers(tables: &Tables) -> Pattern {
         let (name, on) = (inner.name, "t.tally < o.shelf");
         let inner = format!("{name} t USE INDEX ()");
         let sql = join_sql("COUNT(*)", tables.large, outer_rows, &inner, on);
-        pattern.add(format!("{name}-by-{outer_rows}"), &plan, sql);
+        pattern.add(format!("{name}-by-{outer_rows}"), &plan, tables.hinted("BNL(t)", sql));
     }
     pattern
 }
@@ -139,19 +139,24 @@ fn hash_joins(tables: &Tables) -> Pattern {
         let inner = format!("{} t USE INDEX ()", inner.name);
         let on = "t.partner = o.partner";
         let sql = join_sql("SUM(t.amount)", outer, outer.percent(percent), &inner, on);
-        pattern.add(variant, &plan, format!("{settings}{sql}"));
+        pattern.add(variant, &plan, tables.hinted("HASH_JOIN(t)", format!("{settings}{sql}")));
     }
     pattern
 }
 
-/// No hint forces a rowid filter, so these make one far cheaper than any other plan.
+/// No hint forces a rowid filter on MariaDB, so these make one far cheaper than any other plan.
 fn rowid_filters(tables: &Tables) -> Pattern {
     let mut pattern = Pattern::new("rowid filter");
     let plan = Expectation::on(Access::Ref, "by_bucket").with_rowid_filter();
     for (table, lookups) in lookup_counts(tables) {
         let on = format!("t.bucket = o.bucket AND t.shuffled < {}", table.percent(4));
         let inner = through(table, "by_bucket, by_shuffled");
-        pattern.add(table.name, &plan, join_sql("SUM(t.amount)", table, lookups / 4, &inner, &on));
+        let sql = join_sql("SUM(t.amount)", table, lookups / 4, &inner, &on);
+        pattern.add(
+            table.name,
+            &plan,
+            tables.hinted("NO_HASH_JOIN(t) ROWID_FILTER(t by_shuffled)", sql),
+        );
     }
     pattern
 }

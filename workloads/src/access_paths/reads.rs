@@ -16,6 +16,7 @@ pub(super) fn all(tables: &Tables) -> Vec<Experiment> {
         primary_key_ranges(tables),
         ranges("range in key order", "ordered", "by_ordered", tables),
         ranges("range in random order", "shuffled", "by_shuffled", tables),
+        multi_range_reads(tables),
         many_ranges(tables),
         index_merges(tables),
     ])
@@ -130,7 +131,21 @@ fn ranges(name: &'static str, column: &str, index: &'static str, tables: &Tables
         [(small, 40), (medium, 5), (medium, 30), (large, 1), (large, 8), (narrow, 20), (wide, 20)];
     for (table, percent) in shares {
         let sql = range_sql("SUM(amount)", table, column, index, percent);
-        pattern.add(format!("{}-{percent}pct", table.name), &plan, sql);
+        pattern.add(format!("{}-{percent}pct", table.name), &plan, tables.hinted("NO_MRR(t)", sql));
+    }
+    pattern
+}
+
+/// Ranges that sort their rowids before they fetch the rows. Servers do so only when told to.
+fn multi_range_reads(tables: &Tables) -> Pattern {
+    let mut pattern = Pattern::new("multi-range read");
+    if tables.flavor != Flavor::Embedded || tables.is_memory() {
+        return pattern;
+    }
+    let plan = Expectation::on(Access::Range, "by_shuffled");
+    for (table, percent) in [(tables.small, 40), (tables.medium, 30), (tables.large, 8)] {
+        let sql = range_sql("SUM(amount)", table, "shuffled", "by_shuffled", percent);
+        pattern.add(table.name, &plan, tables.hinted("MRR(t)", sql));
     }
     pattern
 }
@@ -153,7 +168,7 @@ fn many_ranges(tables: &Tables) -> Pattern {
             "SELECT SUM(amount) FROM {name} t FORCE INDEX (by_batch) WHERE batch IN ({})",
             list.join(", ")
         );
-        pattern.add(name, &plan, sql);
+        pattern.add(name, &plan, tables.hinted("NO_MRR(t)", sql));
     }
     pattern
 }
@@ -168,7 +183,7 @@ fn index_merges(tables: &Tables) -> Pattern {
             "SELECT SUM(amount) FROM {name} t FORCE INDEX (by_ordered, by_shuffled) \
              WHERE ordered < {end} OR shuffled < {end}"
         );
-        pattern.add(name, &plan, sql);
+        pattern.add(name, &plan, tables.hinted("INDEX_MERGE(t by_ordered by_shuffled)", sql));
     }
     pattern
 }

@@ -66,6 +66,14 @@ impl Tables {
         [self.small, self.medium, self.large]
     }
 
+    /// `sql` with an optimizer hint, on the embedded engine. It has more strategies to choose from.
+    pub fn hinted(&self, hint: &str, sql: String) -> String {
+        match self.flavor {
+            Flavor::Embedded => sql.replacen("SELECT", &format!("SELECT /*+ {hint} */"), 1),
+            _ => sql,
+        }
+    }
+
     pub fn is_memory(&self) -> bool {
         self.storage_engine.eq_ignore_ascii_case("MEMORY")
     }
