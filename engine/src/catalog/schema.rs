@@ -157,6 +157,27 @@ impl TableSchema {
     }
 }
 
+impl ForeignKey {
+    pub fn refers_to(&self, table: &TableSchema) -> bool {
+        !table.temporary && self.parent_table == table.name && self.parent_database == table.database
+    }
+
+    /// The columns that it refers to, and the parent's index on them. `None` if it lacks either.
+    pub fn place_in(&self, parent: &TableSchema) -> Option<(Vec<usize>, usize)> {
+        let columns = self.parent_columns.iter().map(|name| parent.column_named(name));
+        let columns: Vec<_> = columns.collect::<Option<_>>()?;
+        let index = parent.index_on(&columns).filter(|_| parent.engine == StorageEngine::InnoDb)?;
+        Some((columns, index))
+    }
+}
+
+impl KeyPart {
+    /// All of a column, in ascending order.
+    pub fn whole(column: usize) -> Self {
+        Self { column, prefix_chars: None, descending: false }
+    }
+}
+
 impl Index {
     pub fn declared(&self) -> &[KeyPart] {
         &self.parts[..self.declared_parts]

@@ -3,19 +3,23 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use super::Table;
+use super::{ForeignKey, Table, TableSchema, with_collation};
 use crate::error::{Code, Error, Result};
 use crate::sql::parse::Options;
+use crate::value::Collation;
 
 /// What one connection sees of the catalog. It is cheap to take and to hold, and never changes.
 ///
 /// The names of databases, tables and views are case-sensitive.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Snapshot {
-    pub(super) databases: Arc<BTreeMap<String, Arc<Database>>>,
-    /// By database and name.
-    pub(super) temporary: Arc<BTreeMap<(String, String), Arc<Table>>>,
+    pub(super) databases: Databases,
+    pub(super) temporary: TemporaryTables,
 }
+
+pub(super) type Databases = Arc<BTreeMap<String, Arc<Database>>>;
+/// By database and name.
+pub(super) type TemporaryTables = Arc<BTreeMap<(String, String), Arc<Table>>>;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Database {
@@ -41,6 +45,12 @@ pub(crate) struct View {
     pub default_database: String,
 }
 
+impl Database {
+    pub fn new(collation: Collation) -> Self {
+        Self { options: with_collation(Options::default(), collation), objects: BTreeMap::new() }
+    }
+}
+
 impl Snapshot {
     /// In the order of their names.
     pub fn databases(&self) -> impl Iterator<Item = (&str, &Database)> {
@@ -48,8 +58,7 @@ impl Snapshot {
     }
 
     pub fn database(&self, name: &str) -> Result<&Database> {
-        let unknown = || Error::new(Code::UnknownDatabase, format!("Unknown database '{name}'"));
-        self.databases.get(name).map(|database| &**database).ok_or_else(unknown)
+        self.databases.get(name).map(|database| &**database).ok_or_else(|| unknown_database(name))
     }
 
     /// A temporary table, or else a table or a view. It leaves out `seq_1_to_N`.
@@ -64,7 +73,11 @@ impl Snapshot {
 
     /// What a name in a FROM clause stands for. The error suggests the nearest name.
     pub fn lookup(&self, database: &str, name: &str) -> Result<Object> {
-        self.find(database, name).ok_or_else(|| self.no_such_table(database, name))
+        let sequence = || {
+            self.databases.get(database)?;
+            Some(Object::Table(Arc::new(Table::sequence(database, name)?)))
+        };
+        self.find(database, name).or_else(sequence).ok_or_else(|| self.no_such_table(database, name))
     }
 
     /// As [`Self::lookup`], where a view will not do.
@@ -72,7 +85,7 @@ impl Snapshot {
         match self.lookup(database, name)? {
             Object::Table(table) => Ok(table),
             Object::View(_) => Err(Error::new(
-                Code::Other,
+                Code::WrongObject,
                 format!("'{database}.{name}' is a view, and this statement needs a table"),
             )),
         }
@@ -87,6 +100,17 @@ impl Snapshot {
         })
     }
 
+    /// The foreign keys that refer to a table, each with the table that has it.
+    pub fn references_to<'a>(&'a self, parent: &'a TableSchema) -> impl Iterator<Item = (&'a Arc<Table>, &'a ForeignKey)> {
+        let keys = self.tables().flat_map(|child| child.schema.foreign_keys.iter().map(move |key| (child, key)));
+        keys.filter(|(_, key)| key.refers_to(parent))
+    }
+
+    /// The memory that the pages of the tables take, outside the buffer pool.
+    pub fn memory_bytes(&self) -> u64 {
+        self.tables().chain(self.temporary.values()).map(|table| table.memory_bytes()).sum()
+    }
+
     fn no_such_table(&self, database: &str, name: &str) -> Error {
         let wanted = name.to_lowercase();
         let names = self.databases.get(database).into_iter().flat_map(|d| d.objects.keys());
@@ -99,4 +123,8 @@ impl Snapshot {
             format!("Table '{database}.{name}' doesn't exist{}", hint.unwrap_or_default());
         Error::new(Code::NoSuchTable, message)
     }
+}
+
+pub(super) fn unknown_database(name: &str) -> Error {
+    Error::new(Code::UnknownDatabase, format!("Unknown database '{name}'"))
 }

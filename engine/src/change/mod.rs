@@ -1,29 +1,31 @@
-//! Statements that change tables.
+//! Statements that change tables: `define` changes definitions, and `rows` changes rows.
+//!
+//! Each works on a [`Draft`](crate::catalog::Draft) of the catalog and publishes it last, so a
+//! statement that fails leaves nothing behind.
+
+mod define;
+mod rows;
+mod scope;
 
 use std::io::Read;
 
-use crate::catalog::{Catalog, Snapshot};
-use crate::error::{Code, Result};
+pub(crate) use rows::bound_query;
+use scope::Scope;
+
+use crate::catalog::Catalog;
+use crate::error::Result;
 use crate::query::BoundQuery;
+use crate::sql::bind::Environment;
 use crate::sql::parse::{Change, Definition};
 use crate::value::Value;
 
 /// What a statement needs of its connection.
-pub(crate) trait Context {
-    fn warn(&mut self, code: Code, message: String);
-
+pub(crate) trait Context: Environment {
     /// Fails if the statement was killed or ran out of time.
     fn check_interrupt(&self) -> Result<()>;
 
     /// Optimizes and runs a query, and passes each row of its result to `sink`.
-    fn run(
-        &mut self,
-        query: BoundQuery,
-        sink: &mut dyn FnMut(&[Value]) -> Result<()>,
-    ) -> Result<()>;
-
-    /// For LOAD DATA's `@name` fields.
-    fn set_user_variable(&mut self, name: &str, value: Value);
+    fn run(&self, query: BoundQuery, sink: &mut dyn FnMut(&[Value]) -> Result<()>) -> Result<()>;
 }
 
 /// The connection's variables that bear on changes.
@@ -52,22 +54,17 @@ pub(crate) struct Outcome {
     pub messages: Vec<[String; 4]>,
 }
 
-pub(crate) fn define(
-    _definition: Definition,
-    _catalog: &Catalog,
-    _settings: &Settings,
-    _context: &mut dyn Context,
-) -> Result<Outcome> {
-    todo!()
+pub(crate) fn define(definition: Definition, catalog: &Catalog, settings: &Settings, context: &dyn Context) -> Result<Outcome> {
+    Scope::write(catalog, settings, context, |scope, draft| define::run(definition, scope, draft))
 }
 
-/// Runs a statement, all or nothing. `file` is what LOAD DATA reads.
+/// `file` is what LOAD DATA reads.
 pub(crate) fn change(
-    _change: Change<'_>,
-    _file: Option<&mut dyn Read>,
-    _catalog: &Catalog,
-    _settings: &Settings,
-    _context: &mut dyn Context,
+    change: Change<'_>,
+    file: Option<&mut dyn Read>,
+    catalog: &Catalog,
+    settings: &Settings,
+    context: &dyn Context,
 ) -> Result<Outcome> {
-    todo!()
+    Scope::write(catalog, settings, context, |scope, draft| rows::run(change, file, scope, draft))
 }

@@ -3,7 +3,7 @@
 use std::fs::File;
 use std::io::Read;
 
-use super::execution::{Execution, constant};
+use super::execution::Execution;
 use super::listing::Listing;
 use super::query::RowSink;
 use super::reply::Client;
@@ -12,7 +12,6 @@ use crate::error::{Code, Error, Result};
 use crate::explain::Purpose;
 use crate::query::BoundQuery;
 use crate::sql::parse::{Change, Definition, Duplicates, LoadData};
-use crate::value::Value;
 
 impl Execution<'_> {
     pub(super) fn change(
@@ -114,21 +113,13 @@ pub(super) fn purpose(change: &Change<'_>) -> Purpose {
 }
 
 impl change::Context for Execution<'_> {
-    fn warn(&mut self, code: Code, message: String) {
-        self.warning(code, message);
-    }
-
     fn check_interrupt(&self) -> Result<()> {
         self.check_running()
     }
 
-    fn run(&mut self, query: BoundQuery, sink: RowSink<'_>) -> Result<()> {
+    fn run(&self, query: BoundQuery, sink: RowSink<'_>) -> Result<()> {
         let planned = self.plan(query)?;
         self.last_run.set(Some(self.run_plan(planned, sink)?));
         Ok(())
-    }
-
-    fn set_user_variable(&mut self, name: &str, value: Value) {
-        self.state.user_variables.insert(name.to_lowercase(), constant(value));
     }
 }

@@ -61,7 +61,7 @@ impl Execution<'_> {
             Statement::Change(Change::Load(_)) => return Err(not_explainable()),
             Statement::Change(change) => {
                 self.purpose = purpose(change);
-                return Err(not_explainable());
+                crate::change::bound_query(change, self)?
             }
             _ => return Err(not_explainable()),
         };

@@ -1,8 +1,15 @@
 //! What the optimizer knows of a table's data. The same rows always give the same statistics.
 
-use std::ops::Bound;
+mod columns;
+mod histogram;
+mod indexes;
+mod sample;
 
-use crate::value::Value;
+pub(crate) use histogram::Histogram;
+
+use crate::catalog::TableSchema;
+use crate::error::Result;
+use crate::storage::{Handler, Store, map_jobs};
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Statistics {
@@ -30,15 +37,25 @@ pub(crate) struct IndexStatistics {
     pub scatter: f64,
 }
 
-#[derive(Debug, Clone)]
-pub(crate) struct Histogram {
-    pub distinct_values: f64,
-    pub null_fraction: f64,
-}
+impl Statistics {
+    /// Reads every index whole, and a fixed sample of the rows. It makes no histograms.
+    pub fn collect(schema: &TableSchema, store: &Store) -> Result<Self> {
+        let of_index = |index: usize| indexes::collect(schema, store, index);
+        let indexes = map_jobs((0..schema.indexes.len()).collect(), store.rows(), of_index);
+        let indexes = indexes.into_iter().collect::<Result<_>>()?;
+        Ok(Self { columns: columns::collect(schema, store)?, indexes })
+    }
 
-impl Histogram {
-    /// The share of all rows whose value is not NULL and lies between the bounds.
-    pub fn fraction(&self, _low: Bound<&Value>, _high: Bound<&Value>) -> f64 {
-        todo!()
+    /// Those of a table whose values all differ and are in order, as a sequence's are.
+    pub fn assumed(schema: &TableSchema) -> Self {
+        let columns = schema.columns.iter().map(|column| ColumnStatistics {
+            average_bytes: columns::bytes_without_data(&column.data_type),
+            ..ColumnStatistics::default()
+        });
+        let indexes = schema.indexes.iter().map(|index| IndexStatistics {
+            rows_per_key: vec![1.0; index.parts.len()],
+            ..IndexStatistics::default()
+        });
+        Self { columns: columns.collect(), indexes: indexes.collect() }
     }
 }

@@ -1,14 +1,42 @@
 //! Tables and indexes behind one handler interface.
+//!
+//! From the bottom up: a `page` holds records, in memory or behind a `pool`. Pages make a `tree`, a
+//! `heap` or a `hash` index. `format` turns values into records. A `store` is one table's
+//! structures, which a `cursor` reads and a `writer` changes. `docs/storage.md` has the formats.
 
+mod batch;
+mod cursor;
+mod directory;
+mod format;
+mod hash;
+mod heap;
+mod key;
+mod page;
+mod parallel;
+mod pending;
+mod pool;
+mod sequence;
+mod store;
 mod temporary;
+mod tree;
+mod writer;
 
 use std::ops::Bound;
 
+pub(crate) use parallel::map_jobs;
+pub(crate) use pending::KeyBytes;
+pub(crate) use pool::BufferPool;
+pub(crate) use sequence::Sequence;
+pub(crate) use store::Store;
 pub(crate) use temporary::{TemporaryHeap, TemporaryIndex};
+pub(crate) use writer::{RowHandle, Writer};
 
 use crate::error::Result;
 use crate::query::Slot;
 use crate::value::Value;
+
+/// The size of a page, in every storage engine.
+pub(crate) const PAGE_BYTES: usize = 8192;
 
 /// One table's rows and indexes in one storage engine.
 pub(crate) trait Handler: std::fmt::Debug + Send + Sync {
@@ -18,7 +46,7 @@ pub(crate) trait Handler: std::fmt::Debug + Send + Sync {
     /// The size of an index, or of the rows themselves.
     fn extent(&self, index: Option<usize>) -> Extent;
 
-    /// Estimates the entries in a range by diving to both of its ends.
+    /// Counts the entries in a range by diving to both of its ends.
     fn records_in_range(&self, index: usize, range: &KeyRange) -> Result<f64>;
 
     /// Reads `columns` of whole rows, in storage order or by rowid.
@@ -27,6 +55,11 @@ pub(crate) trait Handler: std::fmt::Debug + Send + Sync {
     /// Reads `columns` from an index's entries: whole key parts only, or any column of the
     /// clustered index.
     fn index_cursor(&self, index: usize, columns: &[ColumnRead]) -> Box<dyn IndexCursor + '_>;
+
+    /// Its pages, unless its rows are computed.
+    fn store(&self) -> Option<&Store> {
+        None
+    }
 }
 
 /// How much room a tree or a heap takes.
@@ -52,6 +85,13 @@ pub(crate) struct CursorStats {
 pub(crate) struct ColumnRead {
     pub column: usize,
     pub slot: Slot,
+}
+
+impl ColumnRead {
+    /// Puts each column in the slot with its own position.
+    pub fn in_place(columns: impl Iterator<Item = usize>) -> Vec<Self> {
+        columns.map(|column| Self { column, slot: Slot(column) }).collect()
+    }
 }
 
 /// The entries whose first parts equal `equal`, and whose next part lies between the bounds.

@@ -1,0 +1,210 @@
+//! Foreign keys, checked and cascaded row by row as InnoDB does it.
+
+use std::rc::Rc;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::edits::{Edits, TargetId, duplicate_entry};
+use super::{Rules, Tolerance};
+use crate::catalog::{ForeignKey, Object, Table, TableSchema};
+use crate::error::{Code, Error, Result};
+use crate::sql::parse::ReferenceAction;
+use crate::storage::RowHandle;
+use crate::value::Value;
+
+/// As in InnoDB.
+const MAX_CASCADE_DEPTH: usize = 15;
+
+type Key = SmallVec<[Value; 2]>;
+
+/// A foreign key, seen from one of its two tables.
+pub(super) struct Link {
+    key: ForeignKey,
+    child: Arc<TableSchema>,
+    own_columns: Vec<usize>,
+    /// `None` if the parent, or its index, is missing.
+    other: Option<End>,
+}
+
+struct End {
+    table: Arc<Table>,
+    columns: Vec<usize>,
+    index: usize,
+}
+
+impl Link {
+    fn differs(&self, old: &[Value], new: &[Value]) -> bool {
+        self.own_columns.iter().any(|column| old[*column] != new[*column])
+    }
+
+    fn has_null(&self, row: &[Value]) -> bool {
+        self.own_columns.iter().any(|column| row[*column].is_null())
+    }
+
+    /// A row's key in the types of the other table. `None` if they cannot hold it.
+    fn key_for(&self, other: &End, own: &TableSchema, row: &[Value]) -> Option<Key> {
+        let convert = |(from, to): (&usize, &usize)| {
+            let (from_type, to) = (&own.columns[*from].data_type, &other.table.schema.columns[*to]);
+            if *from_type == to.data_type {
+                return Some(row[*from].clone());
+            }
+            to.data_type.store(&row[*from], from_type).ok()
+        };
+        self.own_columns.iter().zip(&other.columns).map(convert).collect()
+    }
+
+    fn action(&self, new: Option<&[Value]>) -> ReferenceAction {
+        if new.is_some() { self.key.on_update } else { self.key.on_delete }
+    }
+
+    fn failure(&self, code: Code) -> Error {
+        let what = match code {
+            Code::NoReferencedRow => "add or update a child row",
+            _ => "delete or update a parent row",
+        };
+        let key = self.key.describe(&self.child);
+        Error::new(code, format!("Cannot {what}: a foreign key constraint fails {key}"))
+    }
+}
+
+impl Edits<'_> {
+    /// Whether changing a row of the table can flush it.
+    pub(super) fn has_links(&mut self, id: TargetId) -> bool {
+        !(self.parents(id).is_empty() && self.children(id).is_empty())
+    }
+
+    /// Fails unless each key of a row has its parent. With `old`, only keys that change count.
+    pub fn check_parents(&mut self, id: TargetId, old: Option<&[Value]>, new: &[Value]) -> Result<()> {
+        if self.target(id).table.schema.foreign_keys.is_empty() {
+            return Ok(());
+        }
+        for link in self.parents(id).iter() {
+            let is_kept = old.is_some_and(|old| !link.differs(old, new));
+            if !is_kept && !link.has_null(new) && !self.has_parent(id, link, new)? {
+                return Err(link.failure(Code::NoReferencedRow));
+            }
+        }
+        Ok(())
+    }
+
+    fn has_parent(&mut self, id: TargetId, link: &Link, row: &[Value]) -> Result<bool> {
+        let Some(parent) = &link.other else { return Ok(false) };
+        let Some(key) = link.key_for(parent, &link.child, row) else { return Ok(false) };
+        let parent_id = self.open(&parent.table)?;
+        let is_own_parent = parent_id == id && parent.columns.iter().map(|column| &row[*column]).eq(&key);
+        Ok(is_own_parent || !self.target(parent_id).writer.find(parent.index, &key, 1)?.is_empty())
+    }
+
+    /// Updates a row or without `new` deletes it, and then does as its children's keys say.
+    pub(super) fn change_row(
+        &mut self,
+        id: TargetId,
+        handle: &RowHandle,
+        old: &[Value],
+        new: Option<&[Value]>,
+        depth: usize,
+    ) -> Result<()> {
+        let target = self.target(id);
+        if let Some(new) = new
+            && let Some((index, _)) = target.writer.find_duplicate(new, Some(handle))?
+        {
+            return Err(duplicate_entry(&target.table.schema, index, new));
+        }
+        let links = self.children(id);
+        let touched = || links.iter().filter(|link| !link.has_null(old) && new.is_none_or(|new| link.differs(old, new)));
+        for link in touched().filter(|link| link.action(new) == ReferenceAction::Restrict) {
+            if !self.find_children(id, link, old, 1)?.is_empty() {
+                return Err(link.failure(Code::RowIsReferenced));
+            }
+        }
+        match new {
+            Some(new) => self.target(id).writer.update(handle, old, new),
+            None => self.target(id).writer.delete(handle, old),
+        }
+        for link in touched().filter(|link| link.action(new) != ReferenceAction::Restrict) {
+            self.cascade(id, link, old, new, depth + 1).inspect_err(|_| self.is_torn = true)?;
+        }
+        Ok(())
+    }
+
+    fn cascade(&mut self, id: TargetId, link: &Link, old: &[Value], new: Option<&[Value]>, depth: usize) -> Result<()> {
+        let Some(child) = &link.other else { return Ok(()) };
+        let child_id = self.open(&child.table)?;
+        let parent = self.target(id).table.schema.clone();
+        let mut row = vec![Value::Null; link.child.columns.len()];
+        let rules = Rules::new(self.scope, link.child.clone(), Tolerance::None)?;
+        for handle in self.find_children(id, link, old, usize::MAX)? {
+            if depth >= MAX_CASCADE_DEPTH {
+                let message = format!("Foreign key cascade delete/update exceeds max depth of {MAX_CASCADE_DEPTH}");
+                return Err(Error::new(Code::Storage, message));
+            }
+            if !self.target(child_id).writer.read(&handle, &mut row)? {
+                continue;
+            }
+            let key = match (link.action(new), new) {
+                (ReferenceAction::SetNull, _) => Some(child.columns.iter().map(|_| Value::Null).collect()),
+                (_, Some(new)) => link.key_for(child, &parent, new),
+                (_, None) => {
+                    self.change_row(child_id, &handle, &row, None, depth)?;
+                    continue;
+                }
+            };
+            let mut changed = row.clone();
+            for (column, value) in child.columns.iter().zip(key.ok_or_else(|| link.failure(Code::RowIsReferenced))?) {
+                if value.is_null() && !link.child.columns[*column].nullable {
+                    return Err(link.failure(Code::RowIsReferenced));
+                }
+                changed[*column] = value;
+            }
+            rules.generate(&mut changed)?;
+            self.change_row(child_id, &handle, &row, Some(&changed), depth)?;
+        }
+        // The statement may come to these rows later, by the rowids that it read before.
+        self.target(child_id).writer.flush_added()
+    }
+
+    fn find_children(&mut self, id: TargetId, link: &Link, row: &[Value], limit: usize) -> Result<SmallVec<[RowHandle; 1]>> {
+        let Some(child) = &link.other else { return Ok(SmallVec::new()) };
+        let Some(key) = link.key_for(child, &self.target(id).table.schema, row) else {
+            return Ok(SmallVec::new());
+        };
+        let child_id = self.open(&child.table)?;
+        let writer = &mut self.target(child_id).writer;
+        writer.flush_added()?;
+        writer.find(child.index, &key, limit)
+    }
+
+    fn parents(&mut self, id: TargetId) -> Rc<[Link]> {
+        if let Some(links) = &self.target(id).parents {
+            return links.clone();
+        }
+        let child = self.target(id).table.schema.clone();
+        let parent_of = |key: &ForeignKey| {
+            let database = self.snapshot.database(&key.parent_database).ok()?;
+            let Object::Table(table) = database.objects.get(&key.parent_table)? else { return None };
+            let (columns, index) = key.place_in(&table.schema)?;
+            Some(End { table: table.clone(), columns, index })
+        };
+        let keys = child.foreign_keys.iter().filter(|_| self.scope.settings.foreign_key_checks);
+        let links = keys.map(|key| Link { key: key.clone(), child: child.clone(), own_columns: key.columns.clone(), other: parent_of(key) });
+        let links = links.collect();
+        self.target(id).parents.insert(links).clone()
+    }
+
+    fn children(&mut self, id: TargetId) -> Rc<[Link]> {
+        if let Some(links) = &self.target(id).children {
+            return links.clone();
+        }
+        let parent = self.target(id).table.schema.clone();
+        let link_to = |(table, key): (&Arc<Table>, &ForeignKey)| {
+            let index = table.schema.index_on(&key.columns)?;
+            let other = Some(End { table: table.clone(), columns: key.columns.clone(), index });
+            Some(Link { key: key.clone(), child: table.schema.clone(), own_columns: key.place_in(&parent)?.0, other })
+        };
+        let keys = self.snapshot.references_to(&parent).filter(|_| self.scope.settings.foreign_key_checks);
+        let links = keys.filter_map(link_to).collect();
+        self.target(id).children.insert(links).clone()
+    }
+}
+

@@ -1,0 +1,90 @@
+//! The widths of columns and their order, from a sample of neighbouring rows.
+
+use super::ColumnStatistics;
+use super::sample::Sampler;
+use crate::catalog::TableSchema;
+use crate::error::Result;
+use crate::storage::{ColumnRead, Handler, Store};
+use crate::value::{DataType, Value};
+
+const SAMPLE_ROWS: u64 = 1024;
+
+/// Strings are told apart by this many characters, so that a sample of BLOBs stays small.
+const COMPARED_CHARS: usize = 64;
+
+/// One column's values in the sampled rows, and in the row after each.
+#[derive(Debug, Clone, Default)]
+struct Sample {
+    keys: Vec<Vec<u8>>,
+    following_keys: Vec<Vec<u8>>,
+    string_bytes: usize,
+}
+
+pub(super) fn collect(schema: &TableSchema, store: &Store) -> Result<Vec<ColumnStatistics>> {
+    let reads = ColumnRead::in_place(0..schema.columns.len());
+    let (mut positions, mut rows) = (store.table_cursor(&[]), store.table_cursor(&reads));
+    let mut row = vec![Value::Null; reads.len()];
+    let mut samples = vec![Sample::default(); reads.len()];
+    let mut sampler = Sampler::new(store.rows(), SAMPLE_ROWS);
+    let mut follows_sampled = false;
+    positions.rewind()?;
+    while positions.next(&mut [])? {
+        let is_sampled = sampler.takes_next();
+        if is_sampled || follows_sampled {
+            rows.fetch(positions.rowid(), &mut row)?;
+            for ((sample, value), column) in samples.iter_mut().zip(&row).zip(&schema.columns) {
+                let key = short_key(&column.data_type, value);
+                if follows_sampled {
+                    sample.following_keys.push(key.clone());
+                }
+                if is_sampled {
+                    sample.keys.push(key);
+                    sample.string_bytes += value.bytes().len();
+                }
+            }
+        }
+        follows_sampled = is_sampled;
+    }
+    let summaries = samples.iter().zip(&schema.columns).map(|(sample, column)| ColumnStatistics {
+        average_bytes: match column.data_type.collation() {
+            Some(_) if !sample.keys.is_empty() => sample.string_bytes as f64 / sample.keys.len() as f64,
+            _ => bytes_without_data(&column.data_type),
+        },
+        scatter: sample.scatter(),
+        histogram: None,
+    });
+    Ok(summaries.collect())
+}
+
+pub(super) fn bytes_without_data(data_type: &DataType) -> f64 {
+    data_type.max_bytes().min(COMPARED_CHARS as u32).into()
+}
+
+/// The start of a string, and any other value whole.
+pub(super) fn shortened(data_type: &DataType, value: &Value, chars: usize) -> Value {
+    match (data_type.collation(), value) {
+        (Some(collation), Value::Str(text)) => collation.prefix(text, chars).into(),
+        _ => value.clone(),
+    }
+}
+
+fn short_key(data_type: &DataType, value: &Value) -> Vec<u8> {
+    let mut key = Vec::new();
+    data_type.write_key(&shortened(data_type, value, COMPARED_CHARS), false, &mut key);
+    key
+}
+
+impl Sample {
+    /// The share of neighbours with another sampled value between theirs. A lookup for the second
+    /// of such a pair lands far from the first's.
+    fn scatter(&self) -> f64 {
+        let mut sorted: Vec<_> = self.keys.iter().collect();
+        sorted.sort_unstable();
+        let is_far = |(first, second): &(&Vec<u8>, &Vec<u8>)| {
+            let (low, high) = (first.min(second), first.max(second));
+            sorted.get(sorted.partition_point(|key| key <= low)).is_some_and(|above| above < high)
+        };
+        let far_pairs = self.keys.iter().zip(&self.following_keys).filter(is_far).count();
+        far_pairs as f64 / self.following_keys.len().max(1) as f64
+    }
+}
