@@ -90,6 +90,16 @@ fn assert_terms_add_up(target: &str) {
 }
 
 #[test]
+fn explain_times_alternatives_on_the_engine() {
+    assert_alternatives_are_timed("embedded");
+}
+
+#[test]
+fn explain_breaks_down_the_cost_on_the_engine() {
+    assert_terms_add_up("embedded");
+}
+
+#[test]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
 fn explain_times_alternatives_on_mariadb() {
     let _costs = support::reading_costs();

@@ -1,4 +1,23 @@
 //! The queries that costlab runs: folders of SQL, query logs and the built-in workloads.
+//!
+//! ```
+//! use costlab_probe::TargetSpec;
+//! use costlab_workloads::{LoadOptions, Starter, Statistics, Workload};
+//!
+//! # let temporary = tempfile::tempdir()?;
+//! # let folder = temporary.path();
+//! Starter::example().write(folder)?;
+//! let workload = Workload::load(folder, &LoadOptions::default())?;
+//!
+//! let mut target = TargetSpec::embedded().open()?;
+//! // The scratch database lives as long as this value.
+//! let _database = workload.prepare(target.as_mut(), Statistics::Pinned)?;
+//! for query in &workload.queries {
+//!     let plan = target.explain(&query.sql)?;
+//!     assert!(plan.tables().all(|table| table.index.is_some()), "{} scans a table", query.name);
+//! }
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
 
 pub mod access_paths;
 mod database;

@@ -12,7 +12,7 @@ use flate2::read::MultiGzDecoder;
 use crate::database::{head, names};
 use crate::{
     Error, LoadOptions, Location, Origin, Query, Result, Schema, Settings, Statement, Workload,
-    logs, statements, tpch,
+    access_paths, logs, statements, tpch,
 };
 
 const BUILT_IN: [&str; 3] = ["tpch", "access-paths", "performance-schema"];
@@ -32,6 +32,7 @@ const EXPLAINED_VERBS: [&str; 6] = ["SELECT", "WITH", "INSERT", "REPLACE", "UPDA
 pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
     let workload = match built_in(path) {
         Some("tpch") => tpch::workload(options.scale)?,
+        Some("access-paths") => access_paths::workload(),
         Some("performance-schema") => logs::server_digests(options)?,
         _ if path.is_dir() => folder(path, options)?,
         _ if path.exists() => {

@@ -4,7 +4,7 @@ use costlab_probe::{Flavor, Plan};
 
 use crate::support::{Fixture, QUERIES, on_each_server, outline, selects};
 
-on_each_server!(dialects_agree);
+on_each_server!(dialects_agree, and embedded);
 fn dialects_agree(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let target = &mut fixture.target;
@@ -39,7 +39,7 @@ fn dialects_agree(url: &str) {
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
-on_each_server!(other_plans_differ_across_dialects);
+on_each_server!(other_plans_differ_across_dialects, and embedded);
 fn other_plans_differ_across_dialects(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let variants = [
@@ -61,7 +61,7 @@ fn other_plans_differ_across_dialects(url: &str) {
     }
 }
 
-on_each_server!(measurements_are_the_true_rows);
+on_each_server!(measurements_are_the_true_rows, and embedded);
 fn measurements_are_the_true_rows(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let sql = "SELECT * FROM small s STRAIGHT_JOIN big b FORCE INDEX (by_c) ON b.c = s.id WHERE s.x = 0 AND s.pad > ''";

@@ -94,7 +94,7 @@ fn a_recurring_alias_gets_the_index_of_its_own_block() {
     );
 }
 
-on_each_server!(another_plan_is_forced);
+on_each_server!(another_plan_is_forced, and embedded);
 fn another_plan_is_forced(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let target = fixture.target.as_mut();
@@ -108,7 +108,7 @@ fn another_plan_is_forced(url: &str) {
     assert_eq!(sorted_rows(target, &hinted), sorted_rows(target, sql));
 }
 
-on_each_server!(every_alternative_returns_the_same_rows);
+on_each_server!(every_alternative_returns_the_same_rows, and embedded);
 fn every_alternative_returns_the_same_rows(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let target = fixture.target.as_mut();

@@ -9,7 +9,7 @@ use crate::support::{Fixture, QUERIES, on_each_server};
 
 const SLOW: &str = "SELECT COUNT(*) FROM big a, big b, big c WHERE a.pad < CONCAT(b.pad, c.id)";
 
-on_each_server!(changes_are_only_explained);
+on_each_server!(changes_are_only_explained, and embedded);
 fn changes_are_only_explained(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let state =
@@ -59,7 +59,7 @@ fn stored_functions_cannot_write(url: &str) {
     }
 }
 
-on_each_server!(the_time_limit_stops_a_query_and_keeps_the_connection);
+on_each_server!(the_time_limit_stops_a_query_and_keeps_the_connection, and embedded);
 fn the_time_limit_stops_a_query_and_keeps_the_connection(url: &str) {
     let mut fixture = Fixture::loaded(url);
     fixture.target.set_time_limit(Some(Duration::from_millis(50)));
@@ -72,7 +72,7 @@ fn the_time_limit_stops_a_query_and_keeps_the_connection(url: &str) {
     assert_eq!(other.query("SELECT SLEEP(0.1)").unwrap().scalar(), Some("0"));
 }
 
-on_each_server!(a_killed_connection_is_not_a_refusal);
+on_each_server!(a_killed_connection_is_not_a_refusal, and embedded);
 fn a_killed_connection_is_not_a_refusal(url: &str) {
     let mut fixture = Fixture::empty(url);
     let mut victim = fixture.target.connect_again().unwrap();
@@ -87,7 +87,7 @@ fn a_killed_connection_is_not_a_refusal(url: &str) {
     assert_eq!((refusal.code, refusal.sql_state.as_str()), (1146, "42S02"));
 }
 
-on_each_server!(rows_load_with_their_escapes);
+on_each_server!(rows_load_with_their_escapes, and embedded);
 fn rows_load_with_their_escapes(url: &str) {
     let mut fixture = Fixture::empty(url);
     fixture
@@ -99,7 +99,7 @@ fn rows_load_with_their_escapes(url: &str) {
     assert_eq!([rows[0].text(0), rows[1].text(0)], [Some("it's\té\\"), None]);
 }
 
-on_each_server!(another_connection_has_the_same_session);
+on_each_server!(another_connection_has_the_same_session, and embedded);
 fn another_connection_has_the_same_session(url: &str) {
     let mut fixture = Fixture::empty(url);
     fixture.target.set_session("optimizer_switch", "'semijoin=off'").unwrap();

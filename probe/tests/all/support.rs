@@ -58,10 +58,18 @@ impl Drop for Fixture {
 }
 
 /// Declares a test for each server, which calls `$test` with that server's URL.
+/// With `, and embedded` there is one for the engine too.
 macro_rules! on_each_server {
-    ($test:ident) => {
+    ($test:ident $(, and $embedded:ident)?) => {
         mod $test {
             use crate::support::url;
+
+            $(
+                #[test]
+                fn $embedded() {
+                    super::$test("embedded");
+                }
+            )?
 
             #[test]
             #[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]

@@ -51,7 +51,7 @@ impl Drop for Precious {
     }
 }
 
-on_servers!(a_dump_of_the_users_database_goes_to_the_scratch_database);
+on_servers!(a_dump_of_the_users_database_goes_to_the_scratch_database, and embedded);
 fn a_dump_of_the_users_database_goes_to_the_scratch_database(spec: TargetSpec) {
     let mut user = Precious::new(&spec);
     let dump = "/*!40101 SET NAMES latin1 */;
@@ -90,7 +90,7 @@ fn a_dump_of_the_users_database_goes_to_the_scratch_database(spec: TargetSpec) {
     assert!(!user.has_database(&scratch));
 }
 
-on_servers!(another_database_can_be_copied_from_and_never_written);
+on_servers!(another_database_can_be_copied_from_and_never_written, and embedded);
 fn another_database_can_be_copied_from_and_never_written(spec: TargetSpec) {
     let mut user = Precious::new(&spec);
     let attempts = [
@@ -174,7 +174,7 @@ fn statistics_are_pinned_unless_asked_otherwise(spec: TargetSpec) {
     }
 }
 
-on_servers!(a_folder_started_from_a_database_loads_again);
+on_servers!(a_folder_started_from_a_database_loads_again, and embedded);
 fn a_folder_started_from_a_database_loads_again(spec: TargetSpec) {
     let mut user = Precious::new(&spec);
     let mut setup = vec![

@@ -43,10 +43,18 @@ pub fn scalar(target: &mut dyn Target, sql: &str) -> String {
 }
 
 /// Declares a module of tests that call `$test` with each server.
+/// With `, and embedded` there is one for the engine too.
 macro_rules! on_servers {
-    ($test:ident) => {
+    ($test:ident $(, and $embedded:ident)?) => {
         mod $test {
             use crate::support::server;
+
+            $(
+                #[test]
+                fn $embedded() {
+                    super::$test(costlab_probe::TargetSpec::embedded());
+                }
+            )?
 
             #[test]
             #[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]

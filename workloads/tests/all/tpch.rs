@@ -28,7 +28,7 @@ fn the_templates_are_filled_in() {
     }
 }
 
-on_servers!(each_query_has_one_shape_in_every_dialect);
+on_servers!(each_query_has_one_shape_in_every_dialect, and embedded);
 fn each_query_has_one_shape_in_every_dialect(spec: TargetSpec) {
     let workload = tpch(0.002).unwrap();
     let mut target = spec.open().unwrap();
