@@ -166,7 +166,7 @@ impl Connection {
         };
         let exact_costs = match verb {
             Verb::Explain { exact_costs } => exact_costs,
-            Verb::Analyze => self.server.flavor == Flavor::MySql,
+            Verb::Analyze => true,
             Verb::Run => self.mode.is_some_and(|mode| mode.exact_costs),
         };
         self.enter(Mode { read_only, time_limit: self.time_limit, exact_costs })?;
