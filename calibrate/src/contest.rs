@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use costlab_probe::constants::{Override, Setting, priced_plan};
 use costlab_probe::plan::{JoinMethod, Operator};
-use costlab_probe::{Plan, Target, hints};
+use costlab_probe::{Flavor, Plan, Target, hints};
 use costlab_workloads::access_paths;
 
 use crate::bench::{Bench, Lab};
@@ -86,8 +86,8 @@ pub(crate) fn measure_regret(
                     if turn == 0 {
                         changes.set(bench.connection.as_mut(), settings)?;
                     }
-                    contest.run_round(bench.connection.as_mut(), fitted)?;
-                    progress.spent();
+                    let is_late = progress.spent() > 1.0 && round > 0;
+                    contest.run_round(bench.connection.as_mut(), fitted, is_late)?;
                 }
             }
         }
@@ -179,8 +179,18 @@ impl Contest {
         Ok(())
     }
 
-    fn run_round(&mut self, connection: &mut dyn Target, fitted: bool) -> Result<()> {
+    /// Once the budget is spent, only the two sides of a move run on: the advice rests on them.
+    fn run_round(
+        &mut self,
+        connection: &mut dyn Target,
+        fitted: bool,
+        is_late: bool,
+    ) -> Result<()> {
         for position in 0..self.entrants.len() {
+            let is_in_a_move = self.chosen_after != 0 && [0, self.chosen_after].contains(&position);
+            if is_late && !is_in_a_move {
+                continue;
+            }
             let is_needed = [0, self.chosen_after].contains(&position)
                 || self.sweep.as_ref().is_some_and(|sweep| sweep.entrants.contains(&position));
             let first_ms = typical_ms(&self.entrants[0].times_ms);
@@ -230,7 +240,7 @@ impl Entrant {
     ) -> Result<()> {
         connection.set_time_limit(limit_ms.map(|ms| Duration::from_secs_f64(ms / 1000.0)));
         let outcome = warm_up(connection, &self.sql, self.times_ms.last().copied())
-            .and_then(|()| run_ms(connection, &self.sql));
+            .and_then(|()| execution_ms(connection, &self.sql));
         connection.set_time_limit(None);
         match outcome {
             Ok(time_ms) => self.times_ms.push(time_ms),
@@ -243,6 +253,17 @@ impl Entrant {
         }
         Ok(())
     }
+}
+
+/// A forced or saved plan needs less planning than a chosen one, which must not count in its
+/// favour. Only MySQL's instrumentation distorts a comparison by more than planning does.
+fn execution_ms(connection: &mut dyn Target, sql: &str) -> costlab_probe::Result<f64> {
+    if connection.server().flavor != Flavor::MySql
+        && let Some(time_ms) = connection.analyze(sql)?.time_ms().filter(|&time_ms| time_ms > 0.0)
+    {
+        return Ok(time_ms);
+    }
+    run_ms(connection, sql)
 }
 
 /// A plan in a few words: `a range on by_date, b ALL (hash join), sort`.

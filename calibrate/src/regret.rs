@@ -38,7 +38,7 @@ pub struct Move {
     pub group: String,
     /// Its name.
     pub name: String,
-    /// Each plan, in a few words.
+    /// The steps in which the plans differ.
     pub plan: Change<String>,
     /// Each plan's time.
     pub time_ms: Change<f64>,
@@ -102,7 +102,7 @@ pub struct Race {
     pub group: String,
     /// The query's name.
     pub name: String,
-    /// Each plan in a few words, with its repeats.
+    /// Each plan, as its steps with commas between them, and its repeats.
     pub plans: Vec<(String, Vec<f64>)>,
     /// The positions of the plans that the optimizer chooses.
     pub chosen: Change<usize>,
@@ -128,7 +128,7 @@ impl Race {
         (self.chosen.before != self.chosen.after).then(|| Move {
             group: self.group.clone(),
             name: self.name.clone(),
-            plan: self.chosen.map(|plan| self.plans[plan].0.clone()),
+            plan: differing_steps(self.chosen.map(|plan| self.plans[plan].0.as_str())),
             time_ms: times.map(|times| significant(typical_ms(times), 4)),
             effect: match (
                 is_slower(times.after, times.before),
@@ -140,6 +140,21 @@ impl Race {
             },
         })
     }
+}
+
+/// Two plans without the steps that both start or end with.
+fn differing_steps(plans: Change<&str>) -> Change<String> {
+    let steps = plans.map(|plan| plan.split(", ").collect::<Vec<_>>());
+    let (before, after) = (steps.before.iter(), steps.after.iter());
+    // Each plan keeps at least one step.
+    let most = before.len().min(after.len()) - 1;
+    let start = before.clone().zip(after.clone()).take(most).take_while(|(a, b)| a == b).count();
+    let end = before.rev().zip(after.rev()).take(most - start).take_while(|(a, b)| a == b).count();
+    let dots = |skipped: usize| (skipped > 0).then_some("...");
+    steps.map(|steps| {
+        let middle = steps[start..steps.len() - end].iter().copied();
+        dots(start).into_iter().chain(middle).chain(dots(end)).collect::<Vec<_>>().join(", ")
+    })
 }
 
 impl Move {

@@ -29,6 +29,15 @@ fn regret_is_the_geometric_mean_of_chosen_over_fastest() {
 }
 
 #[test]
+fn a_move_shows_only_the_steps_that_differ() {
+    let mut long = race("shop", "a", &[1.0, 1.0], 1);
+    long.plans[0].0 = "a ALL, b ref on x, c eq_ref on y, sort".to_owned();
+    long.plans[1].0 = "a ALL, b ALL, c eq_ref on y, sort".to_owned();
+    let plan = Regret::of(&[long]).moved.remove(0).plan;
+    assert_eq!((&*plan.before, &*plan.after), ("..., b ref on x, ...", "..., b ALL, ..."));
+}
+
+#[test]
 fn a_difference_within_the_noise_is_not_clear() {
     let mut noisy = race("InnoDB", "a", &[0.0, 0.0], 1);
     noisy.plans[0].1 = vec![10.0, 10.0, 15.0, 16.0, 17.0];

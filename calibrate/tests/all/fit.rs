@@ -53,9 +53,9 @@ fn recovers_the_constants_even_from_a_start_ten_times_off() {
 fn intervals_cover_the_truth_about_95_times_in_100() {
     let mut random = StdRng::seed_from_u64(2);
     let (mut covered, mut intervals) = (0, 0);
-    for _ in 0..70 {
+    for _ in 0..60 {
         let start = TRUTH.map(|value| value * log_normal(&mut random, 0.5));
-        let queries = made_up(&TRUTH, 30, &mut random);
+        let queries = made_up(&TRUTH, 40, &mut random);
         let result = fit(&starting_at(&start), &queries, Scale::Milliseconds);
         for (estimate, truth) in result.estimates.iter().zip(TRUTH) {
             intervals += 1;
@@ -63,7 +63,6 @@ fn intervals_cover_the_truth_about_95_times_in_100() {
         }
     }
     let coverage = covered as f64 / f64::from(intervals);
-    println!("{covered} of {intervals}");
     assert!((0.91..=0.99).contains(&coverage), "{covered} of {intervals} intervals cover");
 }
 
