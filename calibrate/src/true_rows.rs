@@ -5,7 +5,7 @@
 //! its loops, and what a block adds to its tables (sorting, grouping) to the rows that they put out.
 
 use costlab_probe::Plan;
-use costlab_probe::plan::{CostTerm, CostUnit, JoinMethod, Measured, Node, Operator};
+use costlab_probe::plan::{CostTerm, CostUnit, JoinMethod, Measured, Node, Operator, Table};
 
 /// The whole query's terms at the rows that it really read, if the target prints them, as the
 /// embedded engine does. They are exact, where [`Weights`] approximate.
@@ -117,7 +117,9 @@ impl Weigher<'_> {
         let actual_rows = measured.rows.unwrap_or(0.0).max(1.0);
         // Estimates are printed without their fraction, and a rowid filter hides what it read.
         let is_as_estimated = (actual_rows - rows).abs() <= 1.0 || table.rowid_filter.is_some();
-        let rows_factor = if is_as_estimated { 1.0 } else { actual_rows / rows };
+        let search = search_in_rows(table);
+        let rows_factor =
+            if is_as_estimated { 1.0 } else { (actual_rows + search) / (rows + search) };
 
         let share = |percent: Option<f64>| percent.unwrap_or(100.0) / 100.0;
         let passing = rows * share(node.estimate.filtered_percent);
@@ -133,4 +135,11 @@ impl Weigher<'_> {
         }
         loops.ratio() * rows_factor
     }
+}
+
+/// About how many rows can be read for the price of finding the first. That part of a lookup's
+/// cost stays the same however many rows it finds.
+fn search_in_rows(table: &Table) -> f64 {
+    let fetches_rows = !table.covering && table.index.as_deref() != Some("PRIMARY");
+    if fetches_rows { 1.0 } else { 5.0 }
 }
