@@ -7,9 +7,6 @@ use crate::error::Result;
 use crate::query::Aggregate;
 use crate::value::{Comparison, DataType, Decimal, Value};
 
-/// MariaDB's `group_concat_max_len`.
-const MAX_CONCAT_BYTES: usize = 1 << 20;
-
 /// What an aggregate computes.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum AggregateFunction {
@@ -19,10 +16,8 @@ pub(crate) enum AggregateFunction {
     Avg,
     Min,
     Max,
-    /// Its arguments are strings.
-    GroupConcat {
-        separator: Vec<u8>,
-    },
+    /// Its arguments are strings. `max_bytes` is `group_concat_max_len`.
+    GroupConcat { separator: Vec<u8>, max_bytes: u32 },
     /// With `root`, the standard deviation.
     Variance {
         sample: bool,
@@ -57,10 +52,7 @@ enum State {
         wanted: Ordering,
         comparison: Comparison,
     },
-    Concat {
-        text: Vec<u8>,
-        separator: Box<[u8]>,
-    },
+    Concat { text: Vec<u8>, separator: Box<[u8]>, max_bytes: u32 },
     /// Welford's running mean and sum of squared deviations.
     Variance {
         mean: f64,
@@ -88,9 +80,7 @@ impl Accumulator {
             },
             AggregateFunction::Min => extreme(Ordering::Less),
             AggregateFunction::Max => extreme(Ordering::Greater),
-            AggregateFunction::GroupConcat { separator } => {
-                State::Concat { text: Vec::new(), separator: separator.as_slice().into() }
-            }
+            &AggregateFunction::GroupConcat { ref separator, max_bytes } => { State::Concat { text: Vec::new(), separator: separator.as_slice().into(), max_bytes } }
             &AggregateFunction::Variance { sample, root } => {
                 State::Variance { mean: 0.0, squares: 0.0, sample, root }
             }
@@ -129,7 +119,7 @@ impl Accumulator {
                     best.clone_from(value);
                 }
             }
-            State::Concat { text, separator } if text.len() <= MAX_CONCAT_BYTES => {
+            State::Concat { text, separator, max_bytes } if text.len() <= *max_bytes as usize => {
                 if self.rows > 1 {
                     text.extend_from_slice(separator);
                 }
@@ -162,7 +152,7 @@ impl Accumulator {
                 real(if is_mean { sum / self.rows as f64 } else { sum })
             }
             State::Extreme { ref best, .. } => Some(best.clone()),
-            State::Concat { ref text, .. } => Some(cut_to_limit(text, result).into()),
+            State::Concat { ref text, max_bytes, .. } => Some(cut(text, max_bytes, result).into()),
             State::Variance { sample: true, .. } if self.rows == 1 => Some(Value::Null),
             State::Variance { squares, sample, root, .. } => {
                 let variance = squares / (self.rows - u64::from(sample)) as f64;
@@ -173,8 +163,9 @@ impl Accumulator {
     }
 }
 
-fn cut_to_limit<'a>(text: &'a [u8], result: &DataType) -> &'a [u8] {
-    match (text.get(..=MAX_CONCAT_BYTES), result.collation()) {
+/// Keeps the whole characters that fit.
+fn cut<'a>(text: &'a [u8], max_bytes: u32, result: &DataType) -> &'a [u8] {
+    match (text.get(..=max_bytes as usize), result.collation()) {
         (Some(over), Some(collation)) => collation.prefix(over, collation.char_count(over) - 1),
         _ => text,
     }

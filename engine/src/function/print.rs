@@ -163,7 +163,7 @@ impl Aggregate {
             text += &key.expr.to_sql(names);
             text += if key.descending { " DESC" } else { " ASC" };
         }
-        if let AggregateFunction::GroupConcat { separator } = &self.function {
+        if let AggregateFunction::GroupConcat { separator, .. } = &self.function {
             text += &format!(" separator {}", Value::text(separator).to_sql());
         }
         text + ")"

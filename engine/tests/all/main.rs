@@ -8,3 +8,4 @@ mod variables;
 mod connections;
 mod saved_plans;
 mod server;
+mod meaning;

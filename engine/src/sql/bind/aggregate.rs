@@ -37,6 +37,8 @@ pub(super) const NAMES: &[&str] = &[
     "variance",
 ];
 
+const MAX_CONCAT_BYTES: u32 = 1 << 30;
+
 pub(super) fn is_aggregate(name: &str) -> bool {
     NAMES.contains(&name)
 }
@@ -150,7 +152,12 @@ impl Binder<'_> {
             .as_ref()
             .and_then(|text| text.expr.as_constant())
             .map_or(&b","[..], Value::bytes);
-        Ok((typed(name, operands, separator)?, order_by))
+        let mut typed = typed(name, operands, separator)?;
+        if let ("group_concat", AggregateFunction::GroupConcat { max_bytes, .. }) = (name, &mut typed.function) {
+            let setting = self.environment.system_variable("group_concat_max_len")?;
+            *max_bytes = setting.value.to_i64().clamp(4, MAX_CONCAT_BYTES.into()) as u32;
+        }
+        Ok((typed, order_by))
     }
 }
 
@@ -162,7 +169,7 @@ fn typed(name: &str, operands: Vec<Operand>, separator: &[u8]) -> Result<Typed> 
             ..of_type(DataType::string(1 << 20, collation))
         };
         Typed {
-            function: AggregateFunction::GroupConcat { separator: separator.to_vec() },
+            function: AggregateFunction::GroupConcat { separator: separator.to_vec(), max_bytes: MAX_CONCAT_BYTES },
             arguments,
             result,
         }

@@ -1,0 +1,87 @@
+//! Random expressions over awkward values of every type give MariaDB's answers.
+
+use std::collections::HashMap;
+
+use rand::prelude::*;
+use regex::{Captures, Regex};
+
+use super::reference::{Reference, Rows};
+use super::{assert_none, seeds};
+
+const VALUES: &str = include_str!("values.sql");
+const GRAMMAR: &str = include_str!("expressions.txt");
+
+/// The alternatives of each kind of expression, in which `$kind` stands for another.
+struct Grammar {
+    kinds: HashMap<&'static str, Vec<&'static str>>,
+    placeholder: Regex,
+}
+
+impl Grammar {
+    fn read() -> Self {
+        let mut kinds = HashMap::<_, Vec<_>>::new();
+        for line in GRAMMAR.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+            let (kind, alternatives) = line.split_once(": ").unwrap();
+            kinds.entry(kind).or_default().extend(alternatives.split(" ; "));
+        }
+        Self { kinds, placeholder: Regex::new(r"\$([a-z]+)").unwrap() }
+    }
+
+    /// A call is a level of `depth`, and an alternative that only names another kind is not.
+    fn expand(&self, kind: &str, depth: u32, random: &mut StdRng) -> String {
+        let is_alias =
+            |text: &str| self.placeholder.find(text).is_some_and(|found| found.len() == text.len());
+        let is_call = |text: &str| self.placeholder.is_match(text) && !is_alias(text);
+        let all = &self.kinds[kind];
+        let fitting = all.iter().filter(|text| is_alias(text) || is_call(text) == (depth > 0));
+        let chosen = fitting.choose(random).or(all.choose(random)).unwrap();
+        if is_alias(chosen) {
+            return self.expand(&chosen[1..], depth, random);
+        }
+        let inner = |found: &Captures| {
+            let depth = random.random_range(0..depth.max(1));
+            self.expand(&found[1], depth, random)
+        };
+        let text = self.placeholder.replace_all(chosen, inner);
+        if is_call(chosen) { format!("({text})") } else { text.into_owned() }
+    }
+}
+
+/// The last digits of a sine or a logarithm depend on the C library.
+fn without_last_digits(mut rows: Rows) -> Rows {
+    for value in rows.iter_mut().flatten().filter(|value| value.len() > 16 && value.contains('.')) {
+        if let Some(number) = value.parse::<f64>().ok().filter(|_| value.len() < 25) {
+            *value = format!("{number:.13e}");
+        }
+    }
+    rows
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn random_expressions_agree_with_mariadb() {
+    let (mut reference, grammar) = (Reference::new("expressions", VALUES), Grammar::read());
+    let check = |seed| {
+        let mut random = StdRng::seed_from_u64(seed);
+        let expression = grammar.expand("any", 1 + (seed % 3) as u32, &mut random);
+        let fault = reference.disagreement(
+            &format!("SELECT {expression} FROM v ORDER BY id"),
+            without_last_digits,
+        )?;
+        // This refusal is a stated limit.
+        (!fault.contains("decimals have 38 digits")).then_some(fault)
+    };
+    assert_none(seeds(0..3000).filter_map(check).collect());
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn chosen_statements_agree_with_mariadb() {
+    let mut reference = Reference::new("statements", VALUES);
+    let statements = include_str!("statements.sql").lines().filter(|line| line.ends_with(';'));
+    assert_none(
+        statements
+            .filter_map(|sql| reference.disagreement(sql.trim_end_matches(';'), |rows| rows))
+            .collect(),
+    );
+}
