@@ -17,7 +17,10 @@ pub(crate) enum AggregateFunction {
     Min,
     Max,
     /// Its arguments are strings. `max_bytes` is `group_concat_max_len`.
-    GroupConcat { separator: Vec<u8>, max_bytes: u32 },
+    GroupConcat {
+        separator: Vec<u8>,
+        max_bytes: u32,
+    },
     /// With `root`, the standard deviation.
     Variance {
         sample: bool,
@@ -52,7 +55,11 @@ enum State {
         wanted: Ordering,
         comparison: Comparison,
     },
-    Concat { text: Vec<u8>, separator: Box<[u8]>, max_bytes: u32 },
+    Concat {
+        text: Vec<u8>,
+        separator: Box<[u8]>,
+        max_bytes: u32,
+    },
     /// Welford's running mean and sum of squared deviations.
     Variance {
         mean: f64,
@@ -80,7 +87,11 @@ impl Accumulator {
             },
             AggregateFunction::Min => extreme(Ordering::Less),
             AggregateFunction::Max => extreme(Ordering::Greater),
-            &AggregateFunction::GroupConcat { ref separator, max_bytes } => { State::Concat { text: Vec::new(), separator: separator.as_slice().into(), max_bytes } }
+            &AggregateFunction::GroupConcat { ref separator, max_bytes } => State::Concat {
+                text: Vec::new(),
+                separator: separator.as_slice().into(),
+                max_bytes,
+            },
             &AggregateFunction::Variance { sample, root } => {
                 State::Variance { mean: 0.0, squares: 0.0, sample, root }
             }

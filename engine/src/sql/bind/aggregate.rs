@@ -153,7 +153,9 @@ impl Binder<'_> {
             .and_then(|text| text.expr.as_constant())
             .map_or(&b","[..], Value::bytes);
         let mut typed = typed(name, operands, separator)?;
-        if let ("group_concat", AggregateFunction::GroupConcat { max_bytes, .. }) = (name, &mut typed.function) {
+        if let ("group_concat", AggregateFunction::GroupConcat { max_bytes, .. }) =
+            (name, &mut typed.function)
+        {
             let setting = self.environment.system_variable("group_concat_max_len")?;
             *max_bytes = setting.value.to_i64().clamp(4, MAX_CONCAT_BYTES.into()) as u32;
         }
@@ -169,7 +171,10 @@ fn typed(name: &str, operands: Vec<Operand>, separator: &[u8]) -> Result<Typed> 
             ..of_type(DataType::string(1 << 20, collation))
         };
         Typed {
-            function: AggregateFunction::GroupConcat { separator: separator.to_vec(), max_bytes: MAX_CONCAT_BYTES },
+            function: AggregateFunction::GroupConcat {
+                separator: separator.to_vec(),
+                max_bytes: MAX_CONCAT_BYTES,
+            },
             arguments,
             result,
         }
