@@ -194,7 +194,7 @@ fn make_time(call: &mut Call) -> Result<Value> {
 }
 
 fn from_unix_time(call: &mut Call) -> Result<Value> {
-    let micros = i64::try_from(micros(call.arguments[0])).ok();
+    let micros = i64::try_from(micros(call.arguments[0])).ok().filter(|&micros| micros > 0);
     ok(micros.map(DateTime::from_unix_micros).filter(|moment| moment.unix_micros().is_some()))
 }
 

@@ -135,7 +135,10 @@ impl Unit {
                 DataType::Str { .. } if !read.has_time && self.is_of_dates() => {
                     sum.date().to_string().into()
                 }
-                DataType::Str { .. } => sum.to_string().into(),
+                // The type's length says whether there is a fraction.
+                DataType::Str { max_chars, .. } => {
+                    format!("{sum:.0$}", max_chars.saturating_sub(20) as usize).into()
+                }
                 _ => sum.into(),
             })
         };

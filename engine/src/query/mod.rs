@@ -54,6 +54,8 @@ pub(crate) struct Source {
     pub slots: Vec<Slot>,
     /// Where UPDATE and DELETE want the row's identity, as a binary string.
     pub rowid: Option<Slot>,
+    /// The positions of the columns that UPDATE sets.
+    pub assigned: Vec<usize>,
     pub index_hints: Vec<IndexHint>,
 }
 

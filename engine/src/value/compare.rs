@@ -79,7 +79,11 @@ impl Comparison {
 
 /// What is no date compares as the zero date.
 pub(super) fn moment(value: &Value) -> DateTime {
-    value.to_datetime().unwrap_or(DateTime::ZERO)
+    let moment = match value {
+        Value::Str(text) => DateTime::parse_any_day(text).map(|read| read.value),
+        other => other.to_datetime(),
+    };
+    moment.unwrap_or(DateTime::ZERO)
 }
 
 pub(super) fn time(value: &Value) -> Time {

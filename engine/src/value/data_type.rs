@@ -59,6 +59,8 @@ pub(crate) enum StrKind {
     Text,
     /// Text that JSON functions embed as it is, and do not quote.
     Json,
+    /// A literal such as `0x41`, which is a number where one is wanted.
+    Bits,
 }
 
 /// The variant of [`Value`] that holds a type's values.
@@ -149,6 +151,10 @@ impl DataType {
 
     pub fn is_integer(&self) -> bool {
         matches!(self, Self::Int { .. } | Self::Year | Self::Bit { .. })
+    }
+
+    pub fn is_bit_literal(&self) -> bool {
+        matches!(self, Self::Str { kind: StrKind::Bits, .. })
     }
 
     pub fn is_unsigned(&self) -> bool {
@@ -300,7 +306,7 @@ impl DataType {
             Self::Str { kind, max_chars, collation } => {
                 let (text, binary) = match (kind, max_chars) {
                     (StrKind::Char, _) => ("char", "binary"),
-                    (StrKind::Varchar, _) => ("varchar", "varbinary"),
+                    (StrKind::Varchar | StrKind::Bits, _) => ("varchar", "varbinary"),
                     (StrKind::Json, _) => ("json", "json"),
                     (StrKind::Text, 0..=0xff) => ("tinytext", "tinyblob"),
                     (StrKind::Text, 0x100..=0xffff) => ("text", "blob"),

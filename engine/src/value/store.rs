@@ -66,6 +66,14 @@ fn plain_number(text: &[u8]) -> Option<Decimal> {
     Some(Decimal::new((if digits.len() < text.len() { -units } else { units }).into(), scale as u8))
 }
 
+/// Any number past 64 bits is 2^64, which no integer column holds.
+fn bits_as_number(bytes: &[u8]) -> Decimal {
+    Decimal::new(
+        bytes.iter().fold(0, |sum: i128, &byte| (sum << 8 | i128::from(byte)).min(1 << 64)),
+        0,
+    )
+}
+
 impl DataType {
     /// Converts a value of type `from` for a column of this type. NULL stays NULL.
     pub fn store(&self, value: &Value, from: &DataType) -> Stored {
@@ -75,6 +83,9 @@ impl DataType {
             (_, Value::Str(text)) => match (self.collation(), from.collation()) {
                 (None, _) if matches!(from, Self::Enum { .. }) && !self.is_temporal() => {
                     return self.store_number(&from.ordinal(text).into());
+                }
+                (None, _) if from.is_bit_literal() && !self.is_temporal() => {
+                    return self.store_number(&bits_as_number(text).into());
                 }
                 (Some(to), Some(from)) if to.is_binary() => {
                     self.store_text(&from.charset().encode(text), &mut stored)?;
@@ -110,10 +121,7 @@ impl DataType {
             Self::Date if let Some(date) = Date::parse_plain(text) => date.into(),
             Self::Year if matches!(text, b"0" | b"00") => Value::Int(2000),
             Self::Year | Self::Double { .. } => self.store_number_text(text)?,
-            Self::Bit { .. } => {
-                let add = |sum: i128, &byte| (sum << 8 | i128::from(byte)).min(1 << 64);
-                self.store_integer(text.iter().fold(0, add))?
-            }
+            Self::Bit { .. } => self.store_exact(bits_as_number(text))?,
             Self::Enum { .. } => self.store_label(text)?,
             _ => self.store_temporal(&text.into())?,
         };

@@ -37,10 +37,20 @@ impl Date {
     /// `None` if there is no such day. The month and the day may be zero.
     #[inline]
     pub fn new(year: i64, month: i64, day: i64) -> Option<Self> {
-        let is_valid = (0..=9999).contains(&year)
-            && (0..=12).contains(&month)
-            && (0..=Self::days_in_month(year, month)).contains(&day);
-        is_valid.then(|| Self((year << 9 | month << 5 | day) as i32))
+        Self::any_day(year, month, day).filter(|date| date.exists())
+    }
+
+    /// Takes any month to have 31 days.
+    #[inline]
+    pub(super) fn any_day(year: i64, month: i64, day: i64) -> Option<Self> {
+        let fits =
+            (0..=9999).contains(&year) && (0..=12).contains(&month) && (0..=31).contains(&day);
+        fits.then(|| Self((year << 9 | month << 5 | day) as i32))
+    }
+
+    #[inline]
+    pub(super) fn exists(self) -> bool {
+        self.day() <= Self::days_in_month(self.year(), self.month())
     }
 
     #[inline]

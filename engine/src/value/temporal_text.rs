@@ -76,6 +76,11 @@ impl Date {
 impl DateTime {
     /// Reads `2024-01-31 12:00:00.5`, `24/1/31`, `20240131120000` and the like.
     pub fn parse(text: &[u8]) -> Option<Parsed<Self>> {
+        Self::parse_any_day(text).filter(|read| read.value.date().exists())
+    }
+
+    /// As [`Self::parse`], but any month has 31 days, as in `d <= '2023-02-31'`.
+    pub(super) fn parse_any_day(text: &[u8]) -> Option<Parsed<Self>> {
         let mut reader = Reader(text.trim_ascii());
         let run = reader.digits_ahead();
         let is_compact = run > 4 && matches!(reader.0.get(run), None | Some(b'.' | b'T'));
@@ -113,7 +118,7 @@ impl DateTime {
         if year_width == 2 && (year, month, day, time.0) != (0, 0, 0, 0) {
             year = full_year(year);
         }
-        let value = Self::new(Date::new(year, month, day)?, time);
+        let value = Self::new(Date::any_day(year, month, day)?, time);
         Some(Parsed { value, has_time: hour.is_some(), digits, is_whole: reader.0.is_empty() })
     }
 

@@ -208,10 +208,7 @@ fn typed(name: &str, operands: Vec<Operand>, separator: &[u8]) -> Result<Typed> 
             let [operand] = exactly(name, operands)?;
             let function =
                 if name == "min" { AggregateFunction::Min } else { AggregateFunction::Max };
-            let result = Operand {
-                traits: Traits { is_bits: false, ..operand.traits },
-                ..of_type(operand.data_type().clone())
-            };
+            let result = Operand { traits: operand.traits, ..of_type(operand.data_type().clone()) };
             Typed { function, arguments: vec![operand.expr], result }
         }
         _ => {

@@ -109,6 +109,7 @@ impl<'e> Binder<'e> {
             kind,
             slots,
             rowid: None,
+            assigned: Vec::new(),
             index_hints: Vec::new(),
         });
         self.databases.push(None);

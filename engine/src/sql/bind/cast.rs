@@ -46,10 +46,13 @@ impl Binder<'_> {
             DataType::Str { .. } => operand.settled(),
             DataType::Time { .. } => operand.expr,
             DataType::Date | DataType::DateTime { .. } => self.dated(operand.expr),
-            _ if operand.traits.is_bits => operand.number().expr,
+            _ if operand.data_type().is_bit_literal() => operand.number().expr,
             _ => operand.json_scalar().expr,
         };
-        Operand::new(cast(expr, to, CastKind::Explicit), Strength::Converted)
+        // `name = BINARY 'x'` compares bytes, so that cast is as strong as a column.
+        let is_binary = to.collation() == Some(Collation::BINARY);
+        let strength = if is_binary { Strength::Column } else { Strength::Converted };
+        Operand::new(cast(expr, to, CastKind::Explicit), strength)
     }
 }
 

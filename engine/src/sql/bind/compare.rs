@@ -23,7 +23,7 @@ pub(super) fn domain(left: &Operand, right: &Operand, operation: &str) -> Result
             own.data_type().representation()
         }
         DataType::Enum { .. } => Int,
-        _ if own.traits.is_bits => UInt,
+        _ if own.data_type().is_bit_literal() => UInt,
         data_type => data_type.representation(),
     };
     Ok(match (representation(left, right), representation(right, left)) {

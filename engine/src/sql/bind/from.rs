@@ -102,9 +102,17 @@ impl Binder<'_> {
             }
             JoinConstraint::Natural => {
                 let name = |slot: &Slot| self.slots[slot.0].name.clone();
-                let is_shared =
-                    |own: &String| right.1.columns.iter().any(|other| same_name(&name(other), own));
-                let names: Vec<_> = left.1.columns.iter().map(name).filter(is_shared).collect();
+                let is_visible = |slot: &&Slot| self.is_visible(**slot);
+                let is_shared = |own: &String| {
+                    right
+                        .1
+                        .columns
+                        .iter()
+                        .filter(is_visible)
+                        .any(|other| same_name(&name(other), own))
+                };
+                let names: Vec<_> =
+                    left.1.columns.iter().filter(is_visible).map(name).filter(is_shared).collect();
                 Some(self.join_on_names(&names, &left.1, &right.1, &mut scope)?)
             }
             JoinConstraint::UsingAlias(..) => return Err(Error::unsupported("USING (...) AS")),

@@ -8,7 +8,7 @@ use super::{Constant, fold};
 use crate::error::{Code, Error, Result};
 use crate::function::from_hex;
 use crate::query::Expr;
-use crate::value::{Collation, DataType, DateTime, NumberText, Time, Value};
+use crate::value::{Collation, DataType, DateTime, NumberText, StrKind, Time, Value};
 
 pub(super) fn literal(literal: &ast::Value) -> Result<Operand> {
     match literal {
@@ -59,10 +59,8 @@ fn number(text: &str) -> Result<Operand> {
 fn bits(bytes: Option<Vec<u8>>, literal: &ast::Value) -> Result<Operand> {
     let bytes =
         bytes.ok_or_else(|| Error::new(Code::Syntax, format!("Invalid digit in {literal}")))?;
-    let data_type = DataType::varbinary(bytes.len() as u32);
-    let mut operand = Operand::constant(bytes, data_type);
-    operand.traits.is_bits = true;
-    Ok(operand)
+    let (max_chars, collation) = (bytes.len() as u32, Collation::BINARY);
+    Ok(Operand::constant(bytes, DataType::Str { kind: StrKind::Bits, max_chars, collation }))
 }
 
 /// `_latin1'text'`: the literal's bytes, read in that character set.

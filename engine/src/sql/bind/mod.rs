@@ -88,8 +88,11 @@ pub(crate) fn update(
 ) -> Result<BoundUpdate> {
     let mut binder = Binder::new(environment);
     let query = binder.query(rows, Purpose::Update(assignments))?;
-    let targets =
+    let targets: Vec<_> =
         binder.assigned.iter().filter_map(|(slot, _)| binder.slots[slot.0].column).collect();
+    for &(source, column) in &targets {
+        binder.sources[source.0].assigned.push(column);
+    }
     Ok(BoundUpdate { query: binder.finish(query), targets })
 }
 

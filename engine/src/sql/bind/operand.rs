@@ -18,8 +18,6 @@ pub(super) struct Traits {
     /// A quotient has more decimals than it shows, so that `1 / 3 * 3` is 1.0000. Arithmetic uses
     /// them all, and anything else rounds to this scale first.
     pub shown_scale: Option<u8>,
-    /// A literal such as `0x41`, which is a number where one is wanted.
-    pub is_bits: bool,
 }
 
 /// Whose collation wins when two strings meet. The first is the strongest.
@@ -37,7 +35,7 @@ pub(super) enum Strength {
 
 impl Traits {
     pub fn new(strength: Strength) -> Self {
-        Self { strength, shown_scale: None, is_bits: false }
+        Self { strength, shown_scale: None }
     }
 
     pub fn of_column(data_type: &DataType) -> Self {
@@ -110,10 +108,8 @@ impl Operand {
     /// As an integer, a decimal or a double.
     pub fn number(self) -> Self {
         let data_type = match self.data_type() {
-            _ if self.traits.is_bits => {
-                let bytes = self.expr.as_constant().map_or(&[][..], Value::bytes);
-                let number = bytes.iter().fold(0u64, |number, &byte| number << 8 | u64::from(byte));
-                return Self::constant(number, DataType::BIGINT_UNSIGNED);
+            _ if self.data_type().is_bit_literal() => {
+                return cast(self.expr, DataType::BIGINT_UNSIGNED, CastKind::Store).into();
             }
             DataType::Null => DataType::fixed_double(Some(0)),
             DataType::Str { .. } | DataType::Enum { .. } => DataType::DOUBLE,
@@ -130,7 +126,7 @@ impl Operand {
     pub fn integer(self) -> Expr {
         match self.data_type() {
             DataType::Enum { .. } => self.number().expr,
-            _ if self.traits.is_bits => self.number().expr,
+            _ if self.data_type().is_bit_literal() => self.number().expr,
             _ => self.json_scalar().expr,
         }
     }

@@ -5,7 +5,7 @@ use sqlparser::ast::Ident;
 use super::binder::{Binder, suggestion};
 use super::operand::{Operand, is_volatile};
 use crate::error::{Code, Error, Result};
-use crate::query::{Aggregate, ExprKind, Slot, SourceId};
+use crate::query::{Aggregate, ExprKind, Slot, SourceId, SourceKind};
 
 /// The names that some tables bring.
 #[derive(Debug, Clone, Default)]
@@ -97,6 +97,14 @@ impl Binder<'_> {
 
     pub fn scope_of(&self, source: SourceId) -> Scope {
         Scope { sources: vec![source], columns: self.sources[source.0].slots.clone() }
+    }
+
+    /// Whether `*` and NATURAL JOIN see a column.
+    pub fn is_visible(&self, slot: Slot) -> bool {
+        self.slots[slot.0].column.is_none_or(|(source, at)| match &self.sources[source.0].kind {
+            SourceKind::Table(table) => !table.schema.columns[at].definition.invisible,
+            _ => true,
+        })
     }
 
     pub fn qualified_name(&self, slot: Slot) -> String {

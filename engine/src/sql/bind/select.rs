@@ -4,7 +4,7 @@ use sqlparser::ast::{self, SelectItem};
 
 use super::binder::{Binder, refuse};
 use super::expr::{unnested, unsupported};
-use super::operand::{Operand, Traits, cast, is_volatile};
+use super::operand::{Operand, cast, is_volatile};
 use super::query::Purpose;
 use super::scope::{Block, Clause, Item, bare_column};
 use crate::error::{Code, Error, Result};
@@ -13,6 +13,7 @@ use crate::query::{
     Expr, ExprKind, Limit, Output, Query, Select, SlotInfo, SortKey, SourceKind, SubqueryTest,
 };
 use crate::sql::parse::Assignment;
+use crate::value::DataType;
 
 pub(super) fn is_descending(key: &ast::OrderByExpr) -> Result<bool> {
     match (&key.options.sort, key.options.nulls_first, &key.with_fill) {
@@ -214,7 +215,8 @@ impl Binder<'_> {
                 self.sources[source.ok_or_else(unknown)?.0].slots.clone()
             }
         };
-        for slot in slots {
+        let visible: Vec<_> = slots.into_iter().filter(|&slot| self.is_visible(slot)).collect();
+        for slot in visible {
             let item = Item {
                 name: self.slots[slot.0].name.clone(),
                 operand: self.copy(&self.read(slot))?,
@@ -244,7 +246,7 @@ impl Binder<'_> {
             let operand = value.as_ref().map(|value| self.expr(value)).transpose()?.map(
                 |operand| match target.data_type() {
                     text if text.collation().is_some() => operand.settled(),
-                    _ if operand.traits.is_bits => operand.number().expr,
+                    _ if operand.data_type().is_bit_literal() => operand.number().expr,
                     _ => operand.expr,
                 },
             );
@@ -329,10 +331,14 @@ impl Binder<'_> {
     fn outputs(&mut self, keeps_decimals: bool, may_lack_a_row: bool) -> Vec<Output> {
         let items = std::mem::take(&mut self.block().items);
         let output = |Item { name, operand, .. }| {
-            let Operand { expr, traits } = if keeps_decimals { operand } else { operand.settle() };
+            let Operand { mut expr, traits } =
+                if keeps_decimals { operand } else { operand.settle() };
+            if expr.data_type.is_bit_literal() {
+                expr.data_type = DataType::varbinary(expr.data_type.max_chars());
+            }
             let nullable = self.may_be_null(&expr, may_lack_a_row);
             let info = SlotInfo { name, data_type: expr.data_type.clone(), nullable, column: None };
-            Output { expr, slot: self.add_slot(info, Traits { is_bits: false, ..traits }) }
+            Output { expr, slot: self.add_slot(info, traits) }
         };
         items.into_iter().map(output).collect()
     }

@@ -165,12 +165,12 @@ fn shift(start: Operand, amount: Operand, unit: Unit, subtract: bool) -> Operand
     } else {
         amount.string(crate::value::Collation::DEFAULT)
     };
-    let digits = unit.second_digits(&amount.data_type).max(start.scale().unwrap_or(0));
+    let digits = unit.second_digits(&amount.data_type).max(second_digits(&start));
     let data_type = match start.data_type() {
         DataType::Date if unit.is_of_dates() => DataType::Date,
         DataType::Time { .. } => DataType::Time { digits },
         moment if moment.is_temporal() => DataType::DateTime { digits },
-        _ => DataType::varchar(26),
+        _ => DataType::varchar(if digits == 0 { 19 } else { 26 }),
     };
     fold::call(Function::AddInterval { unit, subtract }, vec![start.expr, amount], data_type).into()
 }

@@ -22,8 +22,7 @@ pub(super) fn collation<'a>(
     }
     let is_lost = |operand: &&Operand| {
         let text = operand.expr.as_constant().map_or(&[][..], Value::bytes);
-        !operand.traits.is_bits
-            && operand.data_type().collation() != Some(Collation::BINARY)
+        operand.data_type().collation() != Some(Collation::BINARY)
             && common.0.charset().admit(text).is_err()
     };
     match operands.into_iter().find(is_lost).and_then(|lost| lost.data_type().collation()) {

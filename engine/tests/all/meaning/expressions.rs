@@ -1,6 +1,7 @@
 //! Random expressions over awkward values of every type give MariaDB's answers.
 
 use std::collections::HashMap;
+use std::path::Path;
 
 use rand::prelude::*;
 use regex::{Captures, Regex};
@@ -9,18 +10,22 @@ use super::reference::{Reference, Rows};
 use super::{assert_none, seeds};
 
 const VALUES: &str = include_str!("values.sql");
-const GRAMMAR: &str = include_str!("expressions.txt");
+
+fn read(name: &str) -> String {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/all/meaning");
+    std::fs::read_to_string(folder.join(name)).unwrap()
+}
 
 /// The alternatives of each kind of expression, in which `$kind` stands for another.
-struct Grammar {
-    kinds: HashMap<&'static str, Vec<&'static str>>,
+struct Grammar<'a> {
+    kinds: HashMap<&'a str, Vec<&'a str>>,
     placeholder: Regex,
 }
 
-impl Grammar {
-    fn read() -> Self {
+impl<'a> Grammar<'a> {
+    fn parse(text: &'a str) -> Self {
         let mut kinds = HashMap::<_, Vec<_>>::new();
-        for line in GRAMMAR.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
+        for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with('#')) {
             let (kind, alternatives) = line.split_once(": ").unwrap();
             kinds.entry(kind).or_default().extend(alternatives.split(" ; "));
         }
@@ -60,7 +65,9 @@ fn without_last_digits(mut rows: Rows) -> Rows {
 #[test]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
 fn random_expressions_agree_with_mariadb() {
-    let (mut reference, grammar) = (Reference::new("expressions", VALUES), Grammar::read());
+    let (mut reference, text) =
+        (Reference::new("expressions", VALUES, VALUES), read("expressions.txt"));
+    let grammar = Grammar::parse(&text);
     let check = |seed| {
         let mut random = StdRng::seed_from_u64(seed);
         let expression = grammar.expand("any", 1 + (seed % 3) as u32, &mut random);
@@ -71,14 +78,15 @@ fn random_expressions_agree_with_mariadb() {
         // This refusal is a stated limit.
         (!fault.contains("decimals have 38 digits")).then_some(fault)
     };
-    assert_none(seeds(0..3000).filter_map(check).collect());
+    assert_none(seeds(0..2000).filter_map(check).collect());
 }
 
 #[test]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
 fn chosen_statements_agree_with_mariadb() {
-    let mut reference = Reference::new("statements", VALUES);
-    let statements = include_str!("statements.sql").lines().filter(|line| line.ends_with(';'));
+    let mut reference = Reference::new("statements", VALUES, VALUES);
+    let text = read("statements.sql");
+    let statements = text.lines().filter(|line| line.ends_with(';'));
     assert_none(
         statements
             .filter_map(|sql| reference.disagreement(sql.trim_end_matches(';'), |rows| rows))

@@ -19,8 +19,8 @@ fn normalized(mut rows: Rows, is_ordered: bool) -> Rows {
 #[test]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
 fn random_queries_agree_with_mariadb() {
-    let mut reference = Reference::new("queries", &setup());
-    // The server is the reference for what a query means, so it runs its plainest plans.
+    let mut reference = Reference::new("queries", &setup(true), &setup(false));
+    // The server's optimizer has faults of its own, so it gets no indexes and its plainest plans.
     let plain = "SET optimizer_switch = 'semijoin=off,materialization=off,exists_to_in=off,derived_merge=off,\
                  derived_with_keys=off,condition_pushdown_for_derived=off,condition_pushdown_for_subquery=off,\
                  condition_pushdown_from_having=off,split_materialized=off,subquery_cache=off,\
@@ -35,7 +35,7 @@ fn random_queries_agree_with_mariadb() {
 
 #[test]
 fn every_plan_gives_the_same_rows() {
-    let mut engine = session(&setup());
+    let mut engine = session(&setup(true));
     let switches = engine.value("SELECT @@optimizer_switch");
     let flags: Vec<_> = switches.split(',').map(|flag| flag.trim_end_matches("=on")).collect();
     let mut faults = Vec::new();

@@ -55,14 +55,15 @@ const BLOCK_HINTS: &[&str] = &[
 ];
 
 /// Makes the tables and fills them.
-pub fn setup() -> String {
+pub fn setup(has_indexes: bool) -> String {
     let (mut script, mut generator) = (String::new(), Generator::new(0, None));
-    for (name, engine, rows, indexes) in TABLES {
+    for &(name, engine, rows, indexes) in TABLES {
+        let (engine, indexes) = if has_indexes { (engine, indexes) } else { ("Aria", &[][..]) };
         let keys: String =
-            (1..).zip(*indexes).map(|(at, parts)| format!(", KEY k{at} {parts}")).collect();
+            (1..).zip(indexes).map(|(at, parts)| format!(", KEY k{at} {parts}")).collect();
         let columns = "id INT PRIMARY KEY, a INT, b INT, n INT NOT NULL, m DECIMAL(4,1), s VARCHAR(4), d DATE";
         writeln!(script, "CREATE TABLE {name} ({columns}{keys}) ENGINE={engine};").unwrap();
-        for id in 1..=*rows {
+        for id in 1..=rows {
             let mut value = |values: &[&str]| {
                 if generator.chance(0.2) {
                     "NULL".to_owned()
@@ -142,7 +143,9 @@ impl Generator {
     fn query(&mut self, kinds: &[Kind], outer: &Scope, depth: u32) -> String {
         let mut query = self.select(kinds, outer, depth);
         while self.chance(0.12) {
-            let operator = self.pick(&["UNION", "UNION ALL", "INTERSECT", "EXCEPT"]);
+            // MariaDB's INTERSECT cannot see an outer query once it is mixed with other operators.
+            let operators = ["UNION", "UNION ALL", "EXCEPT", "INTERSECT"];
+            let operator = self.pick(&operators[..if outer.is_empty() { 4 } else { 3 }]);
             query = format!(
                 "{query} {operator} {}",
                 self.select(kinds, outer, depth.saturating_sub(1))

@@ -37,8 +37,8 @@ pub fn ask(engine: &mut Session, sql: &str) -> Answer {
 }
 
 impl Reference {
-    /// Runs `setup` in the engine, and in a scratch database on the server.
-    pub fn new(name: &str, setup: &str) -> Self {
+    /// Runs `setup` in the engine, and `server_setup` in a scratch database on the server.
+    pub fn new(name: &str, setup: &str, server_setup: &str) -> Self {
         let url = std::env::var("COSTLAB_TEST_MARIADB11").unwrap();
         let mut server = mysql::Conn::new(url.as_str()).unwrap();
         let database = format!("costlab_test_{name}_{}", std::process::id());
@@ -48,7 +48,7 @@ impl Reference {
             .query_drop("SET NAMES utf8mb4 COLLATE utf8mb4_uca1400_ai_ci, time_zone = '+00:00'")
             .unwrap();
         let mut reference = Self { engine: session(setup), server, database };
-        statements(setup).for_each(|statement| _ = reference.ask_server(statement).unwrap());
+        statements(server_setup).for_each(|statement| _ = reference.ask_server(statement).unwrap());
         reference
     }
 
@@ -88,7 +88,7 @@ pub fn difference(expected: &Answer, found: &Answer) -> Option<String> {
             let row = |rows: &Rows| rows.get(at).map_or("nothing".to_owned(), |row| row.join("|"));
             let counts = format!("{} of {}/{}", at + 1, expected.len(), found.len());
             Some(format!(
-                "row {counts}: expected [{:.200}], found [{:.200}]",
+                "row {counts}: expected [{:.999}], found [{:.999}]",
                 row(expected),
                 row(found)
             ))

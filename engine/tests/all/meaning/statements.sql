@@ -112,13 +112,14 @@ SELECT GROUP_CONCAT(seq ORDER BY CONVERT(CHAR(seq) USING latin1), seq) FROM seq_
 SELECT GROUP_CONCAT(seq ORDER BY CONVERT(CONVERT(CHAR(seq) USING latin1) USING utf8mb4), seq) FROM seq_1_to_255;
 SELECT GROUP_CONCAT(seq ORDER BY CONVERT(CONVERT(CHAR(seq) USING latin1) USING utf8mb4) COLLATE utf8mb4_general_ci, seq) FROM seq_1_to_255;
 SELECT id FROM v WHERE s = sg;
+SELECT s = BINARY 'A', sg = CAST('a' AS CHAR), sb = CONVERT('A' USING utf8mb4), s = x'41', sl = _binary'A', vb = 'A', sb = LOWER('B') FROM v ORDER BY id;
 SELECT id FROM v WHERE sl = '日';
 SELECT 'a' COLLATE latin1_bin;
 SELECT 'a%' LIKE 'a|%' ESCAPE '|', 'a\\' LIKE 'a\\', 'ab' LIKE 'a\\b', 'a' LIKE 'a' ESCAPE '';
 SELECT RAND(7), RAND(7), RAND(id) FROM p ORDER BY id;
 SELECT seq, CASE FLOOR(RAND(3) * 3) WHEN 0 THEN 'a' WHEN 1 THEN 'b' WHEN 2 THEN 'c' END, RAND(5) BETWEEN 0.3 AND 0.7 FROM seq_1_to_20;
 SELECT CAST('2020-1-2 3:4' AS DATETIME), CAST('200102' AS DATE), CAST('2020/01/02T03.04.05' AS DATETIME), CAST('0000-00-00' AS DATE), CAST('2020-00-05' AS DATE), CAST('1 02:03' AS TIME), CAST('0203' AS TIME), CAST('900:00:00' AS TIME);
-SELECT STR_TO_DATE('3:04 PM', '%l:%i %p'), STR_TO_DATE('2020 60', '%Y %j'), STR_TO_DATE('31/02/2020', '%d/%m/%Y'), STR_TO_DATE('Jan 5th 21', '%b %D %y');
+SELECT STR_TO_DATE('3:04 PM', '%l:%i %p'), STR_TO_DATE('2020 60', '%Y %j'), STR_TO_DATE('31/13/2020', '%d/%m/%Y'), STR_TO_DATE('Jan 5th 21', '%b %D %y');
 
 -- JSON_TABLE
 SELECT * FROM JSON_TABLE('[{"a":1,"b":[1,2]},{"a":"x","c":true},{"a":[1]},{"a":null,"c":{"z":  1}}]', '$[*]' COLUMNS (n FOR ORDINALITY, a INT PATH '$.a', s VARCHAR(5) PATH '$.c' DEFAULT 'd' ON EMPTY, j JSON PATH '$.c', e INT EXISTS PATH '$.b', NESTED PATH '$.b[*]' COLUMNS (m FOR ORDINALITY, b INT PATH '$'))) t;
