@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::verify::timing::median;
+use statrs::statistics::{Data, Median};
+
 use crate::{Both, Finding, Verdict, figures};
 
 /// How far one query's cost ratio may lie from the common factor and still share it.
@@ -87,7 +88,7 @@ fn common_factor(findings: &[Finding]) -> Option<f64> {
     if costed.len() < 2 {
         return None;
     }
-    let factor = median(costed.iter().map(|&(_, ratio)| ratio));
+    let factor = Data::new(costed.iter().map(|&(_, ratio)| ratio).collect::<Vec<_>>()).median();
     let shares_it = |&&(finding, ratio): &&(&Finding, f64)| {
         !finding.estimates.rows_moved && (ratio / factor - 1.0).abs() <= FACTOR_SPREAD
     };

@@ -24,14 +24,14 @@ pub(super) struct Candidate {
     pub sql: String,
 }
 
-/// Groups of candidates, each a larger change than the one before: one table's index, one
-/// setting, all indexes or the join order, and then both.
+/// Groups of candidates, each a larger change than the one before: one table's index or one
+/// setting, then all indexes or the join order, and then both.
 pub(super) fn rewritings(
     sql: &str,
     plans: Both<&Plan>,
     variables: Both<&Variables>,
     server: &Server,
-) -> [Vec<Candidate>; 4] {
+) -> [Vec<Candidate>; 3] {
     let candidate = |description: &str, sql: Option<String>| {
         Some(Candidate { description: description.to_owned(), sql: sql? })
     };
@@ -44,8 +44,10 @@ pub(super) fn rewritings(
         candidate("force the old indexes", all_indexes),
     ];
     [
-        single_indexes(sql, plans),
-        single_settings(sql, variables, server),
+        single_indexes(sql, plans)
+            .into_iter()
+            .chain(single_settings(sql, variables, server))
+            .collect(),
         either.into_iter().flatten().collect(),
         Vec::from_iter(candidate("force the old join order and indexes", whole_plan)),
     ]

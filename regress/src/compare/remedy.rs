@@ -20,8 +20,10 @@ use crate::{Both, Result, Side, Timing, Verdict, figures};
 /// If nothing brings the old time back, a change that comes within this factor of it will do.
 const NEAR_ENOUGH: f64 = 2.0;
 /// A candidate's first run is killed at this many times the old time, plus some slack.
-const SCREENING_FACTOR: f64 = 4.0;
+const SCREENING_FACTOR: f64 = 3.0;
 const SCREENING_SLACK: Duration = Duration::from_millis(50);
+/// Of candidates whose times are this close, the plainest is preferred.
+const AS_FAST: f64 = 1.3;
 
 /// A change that was timed as a cure.
 #[derive(Clone, Debug, PartialEq)]
@@ -31,7 +33,7 @@ pub struct Remedy {
     pub description: String,
     /// What to paste: the query with the change, or statements to run once.
     pub sql: String,
-    /// The query's median time with it.
+    /// The query's best time with it.
     pub ms: f64,
 }
 
@@ -85,24 +87,35 @@ impl<'a> Comparison<'a> {
             self.surveyors[side].variables(self.targets.side(side)?, self.workload, case.query)
         })?;
         let server = self.targets.side(Side::Head)?.server().clone();
-        for group in
-            candidates::rewritings(&case.query.sql, plans.as_ref(), variables.as_ref(), &server)
-        {
-            let mut finishers = Vec::new();
-            for candidate in group {
-                finishers.extend(
-                    self.screen(case, &candidate.sql, &mut search)?.map(|ms| (ms, candidate)),
-                );
-            }
-            finishers.sort_by(|a, b| a.0.total_cmp(&b.0));
-            for (_, candidate) in finishers {
-                self.confirm(case, &candidate.sql.clone(), candidate, &mut search)?;
+        let sql = &case.query.sql;
+        for group in candidates::rewritings(sql, plans.as_ref(), variables.as_ref(), &server) {
+            for candidate in self.finishers(case, group, &mut search)? {
+                self.confirm(case, &candidate.sql, &candidate, &mut search)?;
                 if search.cure.is_some() {
                     return Ok(search);
                 }
             }
         }
         Ok(search)
+    }
+
+    /// The candidates that pass their screening, the most promising first.
+    fn finishers(
+        &mut self,
+        case: &Case<'a>,
+        group: Vec<Candidate>,
+        search: &mut Search,
+    ) -> Result<Vec<Candidate>> {
+        let mut finishers = Vec::new();
+        for candidate in group {
+            if let Some(ms) = self.screen(case, &candidate.sql, search)? {
+                finishers.push((ms, candidate));
+            }
+        }
+        let fastest_ms = finishers.iter().map(|&(ms, _)| ms).fold(f64::INFINITY, f64::min);
+        let rank = |ms: f64| ms.max(fastest_ms * AS_FAST);
+        finishers.sort_by(|a, b| rank(a.0).total_cmp(&rank(b.0)));
+        Ok(finishers.into_iter().map(|(_, candidate)| candidate).collect())
     }
 
     fn try_histograms(&mut self, case: &Case<'a>, search: &mut Search) -> Result<()> {
@@ -117,7 +130,7 @@ impl<'a> Comparison<'a> {
         if self.screen(case, &case.query.sql, search)?.is_some() {
             let candidate =
                 Candidate { description: "collect histograms".into(), sql: statements.join(";\n") };
-            self.confirm(case, &case.query.sql, candidate, search)?;
+            self.confirm(case, &case.query.sql, &candidate, search)?;
         }
         Ok(())
     }
@@ -127,11 +140,8 @@ impl<'a> Comparison<'a> {
         search.tried += 1;
         let target = self.targets.side(Side::Head)?;
         let plan = attempt(explain(target, self.workload, case.query, sql, self.options))?;
-        let Some(timing) =
-            case.finding.timing.filter(|_| plan.is_ok_and(|plan| search.is_new(&plan)))
-        else {
-            return Ok(None);
-        };
+        let is_new = plan.is_ok_and(|plan| search.is_new(&plan));
+        let Some(timing) = case.finding.timing.filter(|_| is_new) else { return Ok(None) };
         let limit =
             Duration::from_secs_f64(timing.ms.base * SCREENING_FACTOR / 1e3) + SCREENING_SLACK;
         let race = self.race(case.query, CHANGED_PLAN_FLOOR_MS, 1);
@@ -147,14 +157,18 @@ impl<'a> Comparison<'a> {
         &mut self,
         case: &Case<'a>,
         sql: &str,
-        change: Candidate,
+        change: &Candidate,
         search: &mut Search,
     ) -> Result<()> {
         let race = Race { head_sql: sql, ..self.race(case.query, CHANGED_PLAN_FLOOR_MS, 1) };
         let finish = unless_refused(race.run(self.targets))?;
         let (Some(finish), Some(untreated)) = (finish, case.finding.timing) else { return Ok(()) };
         let Timing { ms, speed, .. } = finish.timing;
-        let remedy = Remedy { description: change.description, sql: change.sql, ms: ms.head };
+        let remedy = Remedy {
+            description: change.description.clone(),
+            sql: change.sql.clone(),
+            ms: ms.head,
+        };
         // Ratios to the base, as the machine's load may have changed since the first race.
         let gain = untreated.ms.ratio() / ms.ratio();
         let threshold = race.test.threshold;

@@ -1,5 +1,9 @@
 //! `--verify`: times every query on both sides, and compares its rows.
 
+use std::time::{Duration, Instant};
+
+use costlab_workloads::Query;
+
 use super::{Case, Comparison};
 use crate::error::attempt;
 use crate::verify::open_rows::{Settled, settled};
@@ -8,7 +12,6 @@ use crate::verify::reason_not_to_run;
 use crate::verify::rows::{Difference, Digest};
 use crate::verify::timing::{Speed, TimingTest};
 use crate::{Both, Finding, Result, Side, Verdict, figures};
-use costlab_workloads::Query;
 
 /// The least difference in time that counts against a query whose plan changed.
 pub(super) const CHANGED_PLAN_FLOOR_MS: f64 = 0.1;
@@ -16,7 +19,7 @@ pub(super) const CHANGED_PLAN_FLOOR_MS: f64 = 0.1;
 const SAME_PLAN_FLOOR_MS: f64 = 1.0;
 /// Round trips that differ by less are not worth a correction.
 const NOTICEABLE_LATENCY_MS: f64 = 0.25;
-const LATENCY_SAMPLES: usize = 15;
+const LATENCY_WATCH: Duration = Duration::from_secs(1);
 
 impl<'a> Comparison<'a> {
     /// Returns notes on the run as a whole.
@@ -40,20 +43,21 @@ impl<'a> Comparison<'a> {
 
     /// A server that is further away is not slower, so the difference is taken off its times.
     fn level_networks(&mut self) -> Result<Option<String>> {
-        let round_trip_ms = Both::try_from_fn(|side| -> Result<f64> {
-            let target = self.targets.side(side)?;
-            let mut least = f64::INFINITY;
-            for _ in 0..LATENCY_SAMPLES {
-                let time = attempt(target.run("SELECT 1", &mut |_| {}))?.unwrap_or_default();
-                least = least.min(time.as_secs_f64() * 1e3);
+        let mut least_ms = Both { base: f64::INFINITY, head: f64::INFINITY };
+        let started = Instant::now();
+        // A busy machine can hold one side up for many trips in a row, so a difference must last.
+        while started.elapsed() < LATENCY_WATCH {
+            let mut connections = self.targets.connections();
+            for side in [Side::Base, Side::Head] {
+                let time = attempt(connections[side].run("SELECT 1", &mut |_| {}))?;
+                least_ms[side] = least_ms[side].min(time.unwrap_or_default().as_secs_f64() * 1e3);
             }
-            Ok(least)
-        })?;
-        let further = if round_trip_ms.head > round_trip_ms.base { Side::Head } else { Side::Base };
-        let excess_ms = (round_trip_ms.head - round_trip_ms.base).abs();
-        if excess_ms < NOTICEABLE_LATENCY_MS {
-            return Ok(None);
+            if (least_ms.head - least_ms.base).abs() < NOTICEABLE_LATENCY_MS {
+                return Ok(None);
+            }
         }
+        let further = if least_ms.head > least_ms.base { Side::Head } else { Side::Base };
+        let excess_ms = (least_ms.head - least_ms.base).abs();
         self.handicap_ms[further] = excess_ms;
         let excess = figures::time(excess_ms);
         Ok(Some(format!(
@@ -119,11 +123,11 @@ impl<'a> Comparison<'a> {
             (Settled::RowsAndOrder, _) => None,
             (_, Difference::Order) => return Ok(()),
             (Settled::Rows, _) | (Settled::Count(_), Difference::Count(_)) => None,
-            (Settled::Count(reason), _) => Some(format!("it has {reason}")),
-            (Settled::Nothing(reason), _) => Some(format!("it has {reason}")),
+            (Settled::Count(reason), _) => Some(reason.to_owned()),
+            (Settled::Nothing(reason), _) => Some(reason),
         };
         if let Some(excuse) = excuse {
-            finding.notes.push(format!("its rows are left open, as {excuse}"));
+            finding.notes.push(format!("its rows are left open, as it has {excuse}"));
             return Ok(());
         }
         // A view or a stored function can hide what leaves the rows open, and live data moves.

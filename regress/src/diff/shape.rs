@@ -4,7 +4,7 @@ use costlab_probe::plan::{Access, Node, Operator, Role, Table};
 
 use super::align::{Alignment, Flat, FlatBlock, Read};
 
-/// Every difference in shape, the most far-reaching kinds first.
+/// Every difference in shape, with the kinds that most often do harm first.
 pub(super) fn changes(plans: &Alignment) -> Vec<String> {
     let mut changes = strategy_changes(plans);
     let in_blocks = |describe: fn(&Alignment, &FlatBlock, &FlatBlock) -> Vec<String>| {
@@ -15,8 +15,16 @@ pub(super) fn changes(plans: &Alignment) -> Vec<String> {
             })
         })
     };
+    let in_tables = |pairs: Vec<(&Read, &Read)>| -> Vec<String> {
+        pairs.into_iter().flat_map(|(old, new)| table_changes(plans, old, new)).collect()
+    };
+    let (new_scans, others) = plans.read_pairs().partition(|(old, new)| {
+        let is_scan = |read: &Read| matches!(read.table.access, Access::All | Access::Index);
+        is_scan(new) && !is_scan(old)
+    });
+    changes.extend(in_tables(new_scans));
     changes.extend(in_blocks(join_changes));
-    changes.extend(plans.read_pairs().flat_map(|(old, new)| table_changes(plans, old, new)));
+    changes.extend(in_tables(others));
     changes.extend(
         unpaired(&plans.base)
             .map(|old| format!("{}: {} -> not read", old.label(), access(old.table))),

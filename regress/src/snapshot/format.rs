@@ -53,7 +53,11 @@ pub(crate) fn read(path: &Path) -> Result<Snapshot> {
     if let Some(version) = stated_version(&text).filter(|&version| version > FORMAT_VERSION) {
         return Err(Error::NewerFormat { path: path.to_owned(), version });
     }
-    parse(&text).map_err(|reason| Error::Damaged { path: path.to_owned(), reason })
+    parse(&text).map_err(|reason| {
+        let conflict = text.lines().position(|line| line.starts_with("<<<<<<<"));
+        let conflict = conflict.map(|line| format!("line {}: it holds a merge conflict", line + 1));
+        Error::Damaged { path: path.to_owned(), reason: conflict.unwrap_or(reason) }
+    })
 }
 
 /// Found without parsing, as a later format may not parse.
@@ -91,9 +95,6 @@ fn parse(text: &str) -> Result<Snapshot, String> {
 }
 
 fn describe(text: &str, error: &toml::de::Error) -> String {
-    if let Some(line) = text.lines().position(|line| line.starts_with("<<<<<<<")) {
-        return format!("line {}: it holds a merge conflict", line + 1);
-    }
     let offset = error.span().map_or(0, |span| span.start);
     let line = text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1;
     format!("line {line}: {}", error.message().trim_end())

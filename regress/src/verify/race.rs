@@ -7,11 +7,14 @@ use costlab_probe::{Error as TargetError, Row};
 use costlab_workloads::{Query, Workload};
 
 use super::rows::Digest;
-use super::timing::{Round, Speed, TimingTest, medians};
+use super::timing::{Round, Speed, TimingTest, best_times};
 use crate::error::attempt;
 use crate::session::with_settings;
 use crate::{Both, Error, Result, Side, Targets, figures};
 
+/// A quick query gets this many rounds even if fewer would do, as its best time is reported.
+const CHEAP_ROUNDS: usize = 9;
+const CHEAP_TIME: Duration = Duration::from_millis(500);
 /// Past this many rounds, a query is as good as on the threshold.
 const MAX_ROUNDS: usize = 200;
 /// A side that has run out of time this often in a row is not run again. Once could be a cold cache.
@@ -21,7 +24,7 @@ const MAX_TIMEOUTS: u32 = 2;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Timing {
-    /// The median times.
+    /// The best times.
     pub ms: Both<f64>,
     /// Whether a side was killed at the time limit, so that its true time is longer.
     pub timed_out: Both<bool>,
@@ -101,8 +104,9 @@ impl Race<'_> {
                     None => timeouts[side] += 1,
                 }
             }
-            rounds.push(round);
-            if let Some(speed) = self.test.decide(&rounds) {
+            rounds.push(self.levelled(round));
+            let is_cheap = rounds.len() < CHEAP_ROUNDS && started.elapsed() < CHEAP_TIME;
+            if let Some(speed) = self.test.decide(&rounds).filter(|_| !is_cheap) {
                 break speed;
             }
             let is_spent = rounds.len() >= 2 && started.elapsed() >= self.budget;
@@ -111,7 +115,7 @@ impl Race<'_> {
             }
         };
 
-        let ms = medians(&rounds);
+        let ms = best_times(&rounds);
         let timed_out = ms.map(|ms| ms >= self.limit_ms());
         // A time limit hides how much slower a side is.
         let is_hidden = speed == Speed::Similar && timed_out != Both::default();
@@ -144,9 +148,21 @@ impl Race<'_> {
             Ok(target.run(sql, on_row)?)
         }))?;
         match run {
-            Ok(time) => Ok(Some((time.as_secs_f64() * 1e3 - self.handicap_ms[side]).max(0.0))),
+            Ok(time) => Ok(Some(time.as_secs_f64() * 1e3)),
             Err(TargetError::TimedOut(_)) => Ok(None),
             Err(error) => Err(Stop::Refused(side, error)),
+        }
+    }
+
+    /// Takes the further side's handicap off, but only as far as the other side's time. A
+    /// handicap that was misjudged can then hide a small difference, and never make one.
+    fn levelled(&self, round: Round) -> Round {
+        let level = |own: f64, other: f64, handicap: f64| {
+            if own >= self.limit_ms() { own } else { (own - handicap).max(own.min(other)) }
+        };
+        Both {
+            base: level(round.base, round.head, self.handicap_ms.base),
+            head: level(round.head, round.base, self.handicap_ms.head),
         }
     }
 

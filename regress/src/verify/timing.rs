@@ -17,7 +17,6 @@
 //! alarm is shared out among the queries (Bonferroni) and among the looks: look n gets 1 / n(n+1).
 
 use statrs::distribution::{ContinuousCDF, StudentsT};
-use statrs::statistics::{Data, Median};
 
 use crate::Both;
 
@@ -25,8 +24,8 @@ use crate::Both;
 const FALSE_ALARM_RATE: f64 = 0.01;
 /// The chance that one look stops early on a query that did change by the threshold.
 const MISS_RATE: f64 = 0.025;
-const PRIOR_NOISE: f64 = 0.15;
-const PRIOR_ROUNDS: f64 = 5.0;
+const PRIOR_NOISE: f64 = 0.2;
+const PRIOR_ROUNDS: f64 = 3.0;
 const MIN_ROUNDS: usize = 2;
 /// A time of zero has no logarithm.
 const SHORTEST_MS: f64 = 0.001;
@@ -67,7 +66,12 @@ impl TimingTest {
         let near_limit = ratio.margin(MISS_RATE);
         let speed = self.conclude(rounds);
         let is_clear = match speed {
-            Speed::Slower | Speed::Faster => size - near_limit >= limit,
+            // Stalls are not normal noise, and can hit two rounds in a row. So stopping early on a
+            // difference takes more than being clear of no difference.
+            Speed::Slower | Speed::Faster => {
+                let beyond_noise = size - ratio.margin(self.false_alarm_share(rounds.len()));
+                size - near_limit >= limit && beyond_noise >= limit / 2.0
+            }
             Speed::Similar => size + near_limit < limit || self.is_far_below_floor(rounds),
             Speed::Unclear => false,
         };
@@ -79,11 +83,11 @@ impl TimingTest {
         let Some(ratio) = LogRatio::of(rounds) else {
             return Speed::Unclear;
         };
-        // The medians are what a report shows, so they must bear the verdict out as well.
-        let medians = medians(rounds);
-        let of_medians = log_ratio(&medians) * ratio.estimate.signum();
+        // The best times are what a report shows, so they must bear the verdict out as well.
+        let best = best_times(rounds);
+        let of_best = log_ratio(&best) * ratio.estimate.signum();
         let size = ratio.estimate.abs();
-        if size.min(of_medians) < self.threshold.ln() || gap_ms(&medians) < self.floor_ms {
+        if size.min(of_best) < self.threshold.ln() || gap_ms(&best) < self.floor_ms {
             Speed::Similar
         } else if size <= ratio.margin(self.false_alarm_share(rounds.len())) {
             Speed::Unclear
@@ -106,16 +110,13 @@ impl TimingTest {
     }
 }
 
-/// Each side's median time. There must be a round.
-pub(crate) fn medians(rounds: &[Round]) -> Round {
-    Round {
-        base: median(rounds.iter().map(|round| round.base)),
-        head: median(rounds.iter().map(|round| round.head)),
-    }
-}
-
-pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
-    Data::new(values.collect::<Vec<_>>()).median()
+/// Each side's shortest time. Whatever else the machine does can only add to that.
+pub(crate) fn best_times(rounds: &[Round]) -> Round {
+    let never = Both { base: f64::INFINITY, head: f64::INFINITY };
+    rounds.iter().fold(never, |best, round| Both {
+        base: best.base.min(round.base),
+        head: best.head.min(round.head),
+    })
 }
 
 fn gap_ms(round: &Round) -> f64 {

@@ -1,0 +1,7 @@
+//! Tests the gate through its public interface, without a server.
+
+mod changes;
+mod snapshots;
+mod support;
+mod timing;
+mod verdicts;
