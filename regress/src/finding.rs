@@ -169,7 +169,7 @@ impl Finding {
             (Verdict::New, _) => return "there is no earlier plan".to_owned(),
             (Verdict::Removed, _) => return "the query is gone".to_owned(),
             (_, 0) => "same plan".to_owned(),
-            (_, ..=CHANGES_IN_SUMMARY) => self.shape_changes.join("; "),
+            (_, 1..=CHANGES_IN_SUMMARY) => self.shape_changes.join("; "),
             (_, all) => {
                 let shown = self.shape_changes[..CHANGES_IN_SUMMARY].join("; ");
                 format!("{shown}; and {} more", all - CHANGES_IN_SUMMARY)

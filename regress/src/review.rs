@@ -107,6 +107,12 @@ impl Proposal {
             (_, Some(new), accepted) => {
                 let mut snapshot = accepted.unwrap_or_else(|| Snapshot::new(name, sql, Vec::new()));
                 snapshot.sql = sql.clone();
+                // A regression that has no work ran out of time, so the old work no longer holds.
+                if let Some(position) =
+                    kin.filter(|_| self.said.verdict == Verdict::Regressed && new.work.is_none())
+                {
+                    snapshot.plans[position].work = None;
+                }
                 admit(&mut snapshot, Recorded { reason, ..new }, decision, kin);
                 store.write(&snapshot)?;
             }

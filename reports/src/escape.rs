@@ -48,10 +48,9 @@ pub fn markdown(text: &str) -> String {
         match c {
             '&' => safe.push_str("&amp;"),
             '<' => safe.push_str("&lt;"),
-            '>' => safe.push_str("&gt;"),
             '_' if inside_word => safe.push(c),
             '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '!' => safe.extend(['\\', c]),
-            '-' | '+' | '=' if before.is_none() => safe.extend(['\\', c]),
+            '-' | '+' | '=' | '>' if before.is_none() => safe.extend(['\\', c]),
             ':' if after == Some('/') => safe.extend(['\\', c]),
             // Forges find mentions and issue numbers after they have removed backslashes.
             '@' => safe.push_str("@&#8203;"),
@@ -101,7 +100,7 @@ mod tests {
     #[test]
     fn markdown_text_makes_no_markup() {
         assert_eq!(markdown("by_customer"), "by_customer");
-        assert_eq!(markdown("_a_ | <b> [c](d)"), r"\_a\_ \| &lt;b&gt; \[c\](d)");
+        assert_eq!(markdown("_a_ | <b> [c](d)"), r"\_a\_ \| &lt;b> \[c\](d)");
         assert_eq!(markdown("@team http://x"), r"@&#8203;team http\://x");
     }
 

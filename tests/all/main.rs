@@ -4,6 +4,7 @@ mod calibrate_servers;
 mod frame;
 mod plans;
 mod report;
+mod gate;
 mod support;
 mod serve;
 mod sql;

@@ -1,5 +1,6 @@
 //! Says what differs between the surroundings of two plans.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use costlab_probe::sql::{Token, TokenKind, tokens};
@@ -58,7 +59,7 @@ impl fmt::Display for Cause {
         let name = self.kind.name();
         match self.details.len() {
             0 => f.write_str(name),
-            ..=SHOWN => write!(f, "{name} ({})", self.details.join("; ")),
+            1..=SHOWN => write!(f, "{name} ({})", self.details.join("; ")),
             all => {
                 write!(f, "{name} ({}; and {} more)", self.details[..SHOWN].join("; "), all - SHOWN)
             }
@@ -112,11 +113,19 @@ fn same_words(sql: Both<&str>) -> bool {
 }
 
 fn index_changes(table: Both<&TableContext>) -> Vec<String> {
-    let only_in = |one: &TableContext, other: &TableContext, verb: &str| -> Vec<String> {
-        let own = one.indexes.iter().filter(|index| !other.indexes.contains(index));
-        own.map(|index| format!("{verb} the index {index}")).collect()
+    let Both { base, head } = table.map(|table| -> BTreeMap<&str, &str> {
+        table.indexes.iter().filter_map(|index| index.strip_suffix(')')?.rsplit_once('(')).collect()
+    });
+    let names: BTreeSet<&str> = base.keys().chain(head.keys()).copied().collect();
+    let change = |name| match (base.get(name), head.get(name)) {
+        (Some(_), None) => Some(format!("lost the index {name}")),
+        (None, Some(_)) => Some(format!("gained the index {name}")),
+        (Some(old), Some(new)) if old != new => {
+            Some(format!("has {name} on ({new}), and had it on ({old})"))
+        }
+        _ => None,
     };
-    [only_in(table.base, table.head, "lost"), only_in(table.head, table.base, "gained")].concat()
+    names.into_iter().filter_map(change).collect()
 }
 
 fn schema_changes(table: Both<&TableContext>) -> Vec<String> {

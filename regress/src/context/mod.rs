@@ -17,7 +17,7 @@ use crate::Result;
 use crate::error::attempt;
 use crate::session::with_settings;
 pub(crate) use catalog::TableInfo;
-use catalog::{Catalog, ask};
+use catalog::{Catalog, Index, ask};
 pub(crate) use cause::causes;
 pub use cause::{Cause, CauseKind};
 pub(crate) use values::Values;
@@ -65,6 +65,7 @@ pub(crate) struct Context {
 #[serde(deny_unknown_fields)]
 pub(crate) struct TableContext {
     pub rows: Option<u64>,
+    /// Each as `name(column,column)`.
     #[serde(default)]
     pub indexes: Vec<String>,
     pub schema: String,
@@ -186,9 +187,11 @@ fn by_engine<'a>(
 
 impl From<&TableInfo> for TableContext {
     fn from(table: &TableInfo) -> Self {
+        let with_columns =
+            |(name, index): (&String, &Index)| format!("{name}({})", index.columns.join(","));
         Self {
             rows: table.rows,
-            indexes: table.indexes.keys().cloned().collect(),
+            indexes: table.indexes.iter().map(with_columns).collect(),
             schema: table.schema_digest.clone(),
             statistics: table.statistics_digest.clone(),
         }

@@ -65,7 +65,14 @@ fn the_context_names_the_cause() {
     assert_eq!(cause("SELECT o.id FROM", "select  `o`.id /* why */\nfrom"), "");
     assert_eq!(cause("o.total", "o.id"), "query text");
     assert_eq!(cause("11.8.9", "12.0.1"), "server version (MariaDB 11.8.9 -> MariaDB 12.0.1)");
-    assert_eq!(cause(r#", "by_customer"]"#, "]"), "schema (orders lost the index by_customer)");
+    assert_eq!(
+        cause("by_customer(", "other("),
+        "schema (orders lost the index by_customer; orders gained the index other)"
+    );
+    assert_eq!(
+        cause("PRIMARY(id)", "PRIMARY(a,id)"),
+        "schema (orders has PRIMARY on (a,id), and had it on (id))"
+    );
     assert_eq!(cause("49d89896", "00000000"), "schema (orders is defined differently)");
     assert_eq!(cause("= 20000", "= 90000"), "statistics (orders went from 20000 to 90000 rows)");
     assert_eq!(

@@ -63,11 +63,11 @@ fn index(findings: &[&Finding], has_sections: bool) -> Markup {
                 tr {
                     td { @if has_sections { a href={ "#query-" (number) } { (name) } } @else { (name) } }
                     td { (badge(finding)) }
-                    td { (terminal(&finding.summary())) }
+                    td { (prose(&finding.summary())) }
                     @if is_measured {
                         td.measured {
-                            @if let Some(timing) = finding.timing { (timing) }
-                            @if let Some(work) = finding.work { (work) }
+                            @if let Some(timing) = finding.timing { (prose(&timing.to_string())) }
+                            @if let Some(work) = finding.work { (prose(&work.to_string())) }
                             @if finding.row_difference.is_some() { div.failed { "rows differ" } }
                         }
                     }
@@ -75,6 +75,11 @@ fn index(findings: &[&Finding], has_sections: bool) -> Markup {
             }
         }
     }
+}
+
+/// A browser would break a line inside `->`.
+fn prose(text: &str) -> String {
+    terminal(text).replace(" -> ", " → ")
 }
 
 fn badge(finding: &Finding) -> Markup {
@@ -85,10 +90,10 @@ fn section(number: usize, finding: &Finding) -> Markup {
     html! {
         section id={ "query-" (number) } {
             h2 { (terminal(&finding.name)) " " (badge(finding)) }
-            p { (terminal(&finding.summary())) }
+            p { (prose(&finding.summary())) }
             dl {
                 @if let Some(location) = &finding.location { dt { "file" } dd { (terminal(&location.to_string())) } }
-                @for detail in finding.details() { dt { (detail.label) } dd { (terminal(&detail.text)) } }
+                @for detail in finding.details() { dt { (detail.label) } dd { (prose(&detail.text)) } }
             }
             (side_by_side(&hunks(&finding.plans)))
             @if let Some(remedy) = &finding.remedy {

@@ -2,7 +2,9 @@
 
 use std::borrow::Cow;
 
-use costlab_regress::{Finding, Remedy, Report, figures};
+use costlab_regress::{Detail, Finding, Remedy, Report, figures};
+
+use crate::escape;
 
 /// More of a query than anyone reads in a report.
 const MAX_SQL_BYTES: usize = 4000;
@@ -46,7 +48,8 @@ pub(super) fn remedy_sql(remedy: &Remedy) -> String {
 
 /// A finding's details and remedy as plain lines, for the formats that have no markup.
 pub(super) fn description(finding: &Finding) -> Vec<String> {
-    let mut lines: Vec<String> = finding.details().iter().map(ToString::to_string).collect();
+    let on_one_line = |detail: &Detail| escape::terminal(&detail.to_string()).into_owned();
+    let mut lines: Vec<String> = finding.details().iter().map(on_one_line).collect();
     if let Some(cure) = &finding.remedy {
         lines.extend([format!("remedy: {}", remedy(cure)), remedy_sql(cure)]);
     }

@@ -1,0 +1,157 @@
+//! The gate on real servers.
+
+use std::path::Path;
+
+use costlab_probe::{ConnectOptions, Target, TargetSpec};
+
+use super::*;
+use crate::support::{changing_costs, corpus, mariadb10, mariadb11, mysql, reading_costs};
+
+/// A database that stands for a user's own, and goes with this value.
+pub(super) struct Scratch {
+    pub url: String,
+    name: String,
+    server: Box<dyn Target>,
+}
+
+impl Scratch {
+    pub fn new(server_url: &str, purpose: &str, statements: &[&str]) -> Self {
+        let name = format!("gate_{purpose}_{}", std::process::id());
+        let server =
+            TargetSpec::parse(server_url, &ConnectOptions::default()).unwrap().open().unwrap();
+        let (address, _database) = server_url.rsplit_once('/').unwrap();
+        let mut scratch = Self { url: format!("{address}/{name}"), name, server };
+        scratch.server.execute(&format!("CREATE DATABASE {}", scratch.name)).unwrap();
+        scratch.server.use_database(&scratch.name).unwrap();
+        for statement in statements {
+            scratch.server.execute(statement).unwrap();
+        }
+        scratch
+    }
+}
+
+impl Drop for Scratch {
+    fn drop(&mut self) {
+        let _ = self.server.execute(&format!("DROP DATABASE {}", self.name));
+    }
+}
+
+/// The README's walk through the example workload.
+fn shop_loses_an_index(target: &str) {
+    let _costs = reading_costs();
+    let shop = Path::new(env!("CARGO_MANIFEST_DIR")).join("workloads/examples/shop");
+    let sandbox = Sandbox::new();
+    for file in
+        ["schema.sql", "queries/account.sql", "queries/catalogue.sql", "queries/back_office.sql"]
+    {
+        sandbox.write(&format!("shop/{file}"), fs::read(shop.join(file)).unwrap());
+    }
+    sandbox.run(&["snapshot", "shop", "--target", target]).exits(0);
+    sandbox.write("shop/schema.sql", sandbox.read("shop/schema.sql").replace(INDEX, ""));
+    let run = json(&sandbox, &["check", "shop", "--target", target]).exits(1);
+    let mut changed = flagged(&run);
+    changed.sort();
+    assert_eq!(changed, ["customer_spend: changed", "order_history: changed"]);
+    assert_eq!(
+        query(&run, "order_history")["changes"][0],
+        "orders: ref on by_customer -> full scan"
+    );
+    assert_eq!(query(&run, "order_history")["cause"], "schema");
+    sandbox.run(&["review", "shop", "--accept-all"]).exits(0);
+    sandbox.run(&["check", "shop", "--target", target]).exits(0);
+}
+
+#[test]
+fn the_shop_on_the_embedded_engine() {
+    shop_loses_an_index("embedded");
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]
+fn the_shop_on_mariadb10() {
+    shop_loses_an_index(&mariadb10());
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn the_shop_on_mariadb11() {
+    shop_loses_an_index(&mariadb11());
+}
+
+#[test]
+#[cfg_attr(not(has_mysql), ignore = "set COSTLAB_TEST_MYSQL")]
+fn the_shop_on_mysql() {
+    shop_loses_an_index(&mysql());
+}
+
+#[test]
+#[cfg_attr(
+    not(all(has_mariadb10, has_mariadb11, has_corpus)),
+    ignore = "set COSTLAB_TEST_MARIADB10, COSTLAB_TEST_MARIADB11 and COSTLAB_CORPUS"
+)]
+fn an_upgrade_that_scans_for_a_null_key_is_killed_regressed_and_cured() {
+    let _costs = reading_costs();
+    let case = corpus().join("cases/all-null-join-key").display().to_string();
+    let (base, head) = (mariadb10(), mariadb11());
+    let arguments =
+        ["compare", &case, "--base", &base, "--head", &head, "--suggest", "--timeout", "500ms"];
+    let found = query(&json(&Sandbox::new(), &arguments).exits(1), "query");
+    assert_eq!((text(&found["verdict"]), text(&found["cause"])), ("regressed", "server version"));
+    assert_eq!(found["timing"]["head_timed_out"], true);
+    assert!(found["remedy"]["ms"].as_f64() < found["head_ms"].as_f64(), "{found}");
+    assert!(found["remedy"]["sql"].is_string(), "{found}");
+}
+
+#[test]
+#[cfg_attr(not(has_mysql), ignore = "set COSTLAB_TEST_MYSQL")]
+fn suggest_says_when_nothing_helps() {
+    let _costs = reading_costs();
+    let database = |name, seconds| {
+        let insert = format!("INSERT INTO naps VALUES ({seconds})");
+        Scratch::new(&mysql(), name, &["CREATE TABLE naps (seconds DOUBLE)", &insert])
+    };
+    let (base, head) = (database("brisk", 0.0), database("drowsy", 0.3));
+    let sandbox = Sandbox::new();
+    sandbox.write("nap.sql", "SELECT SLEEP(seconds) FROM naps");
+    let run = sandbox
+        .run(&["compare", "nap.sql", "--base", &base.url, "--head", &head.url, "--suggest"])
+        .exits(1);
+    assert!(run.stdout.starts_with("regressed  nap  same plan\n"), "{}", run.stdout);
+    assert!(run.stdout.contains("no remedy: nothing helped"), "{}", run.stdout);
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn a_querys_own_settings_are_its_cause_and_reach_no_other() {
+    let _costs = reading_costs();
+    let semi_join =
+        "SELECT id FROM orders WHERE id IN (SELECT total FROM orders WHERE customer_id = 7)";
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("w/schema.sql", schema(INDEX, 1000))
+        .write("w/a.sql", semi_join)
+        .write("w/b.sql", semi_join);
+    sandbox.run(&["snapshot", "w", "--target", &mariadb11()]).exits(0);
+    sandbox.write("w/costlab.toml", "[queries.a.session]\noptimizer_switch = 'semijoin=off'\n");
+    let run = json(&sandbox, &["check", "w", "--target", &mariadb11()]).exits(1);
+    assert_eq!(flagged(&run), ["a: changed"]);
+    assert_eq!(query(&run, "a")["cause_details"][0], "semijoin on -> off");
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn one_server_can_be_both_sides_and_gets_its_constants_back() {
+    let _costs = changing_costs();
+    let (sandbox, server) = (workload(), mariadb11());
+    sandbox
+        .write("dear.json", dear_lookups())
+        .run(&["snapshot", "w", "--target", &server])
+        .exits(0);
+    let arguments =
+        ["compare", "w", "--base", &server, "--head", &server, "--head-costs", "dear.json"];
+    assert!(sandbox.run(&arguments).exits(2).stderr.contains("--allow-set-global"));
+    let run = json(&sandbox, &[&arguments[..], &["--allow-set-global"]].concat()).exits(1);
+    assert_eq!(query(&run, "history")["changes"][0], "orders: ref on by_customer -> full scan");
+    assert_eq!(query(&run, "history")["cause"], "cost constants");
+    sandbox.run(&["check", "w", "--target", &server]).exits(0);
+}
