@@ -3,12 +3,16 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
+use costlab_probe::sql::StatementKind;
 use costlab_probe::{Plan, Target};
 use costlab_workloads::{Query, Workload};
 
 use crate::error::{Attempt, attempt};
 use crate::session::with_settings;
-use crate::{Options, Result};
+use crate::{Options, Result, figures};
+
+/// The errors for a privilege that the account lacks, and for a server that is read-only.
+const MAY_NOT_WRITE: [u16; 5] = [1044, 1142, 1143, 1290, 1792];
 
 /// Each query's plan, or why the target refused it, in the order of `queries`.
 pub(crate) fn explain_all(
@@ -56,4 +60,17 @@ pub(crate) fn explain(
 ) -> Result<Plan> {
     target.set_time_limit(Some(options.explain_limit(workload.settings.for_query(&query.name))));
     with_settings(target, workload, query, |target| Ok(target.explain(sql)?))
+}
+
+/// Whether `query` went unexplained only because EXPLAIN of a change takes the right to make it.
+/// Such a statement is passed over, so that an account with SELECT alone can gate a whole log.
+pub(crate) fn is_out_of_reach(query: &Query, plan: &Attempt<Plan>) -> bool {
+    let code = plan.as_ref().err().and_then(costlab_probe::Error::code);
+    query.kind == StatementKind::Change && code.is_some_and(|code| MAY_NOT_WRITE.contains(&code))
+}
+
+/// What to tell the user about `count` such statements.
+pub(crate) fn out_of_reach_note(count: usize) -> Option<String> {
+    let statements = figures::count(count, "statement that changes", "statements that change");
+    (count > 0).then(|| format!("skipped {statements} rows, which this account may not explain"))
 }

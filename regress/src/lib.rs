@@ -73,8 +73,3 @@ pub use verify::work::Work;
 
 /// The version of the snapshot format and of the JSON result.
 pub const FORMAT_VERSION: u64 = 1;
-
-/// A target as reports name it.
-fn describe(target: &dyn costlab_probe::Target) -> String {
-    format!("{} ({})", target.label(), target.server())
-}

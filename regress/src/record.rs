@@ -5,7 +5,7 @@ use costlab_workloads::{Query, Workload};
 
 use crate::context::Surveyor;
 use crate::diff::PlanDiff;
-use crate::explain::explain_all;
+use crate::explain::{explain_all, is_out_of_reach, out_of_reach_note};
 use crate::snapshot::{Recorded, Snapshot};
 use crate::verify::reason_not_to_run;
 use crate::{Finding, Options, Result, Store, Work};
@@ -51,15 +51,18 @@ pub fn record(
     let plans = explain_all(target, workload, &queries, options)?;
     let (surveyor, recording) = Default::default();
     let mut recorder = Recorder { workload, target, store, options, surveyor, recording };
+    let mut out_of_reach = 0;
     for (done, (query, plan)) in queries.iter().zip(plans).enumerate() {
         interrupt::check()?;
         options.tell("recording", query, done, queries.len());
         match (plan, snapshots.remove(&query.name)) {
+            (plan, None) if is_out_of_reach(query, &plan) => out_of_reach += 1,
             (Ok(plan), None) => recorder.create(query, plan)?,
             (Ok(plan), Some(snapshot)) => recorder.revisit(query, plan, snapshot, existing)?,
             (Err(error), _) => recorder.refuse(query, &error),
         }
     }
+    recorder.recording.notes.extend(out_of_reach_note(out_of_reach));
     Ok(recorder.recording)
 }
 

@@ -9,8 +9,8 @@ use costlab_probe::{Target, interrupt};
 use costlab_workloads::Workload;
 use rayon::prelude::*;
 
-use crate::context::Surveyor;
-use crate::explain::explain_all;
+use crate::context::{Surveyor, describe};
+use crate::explain::{explain_all, is_out_of_reach, out_of_reach_note};
 use crate::snapshot::{Pending, Snapshot};
 use crate::{
     Both, Finding, Options, Outline, Report, Result, Rule, Selection, Store, Verdict, figures,
@@ -61,6 +61,10 @@ pub fn check(
     });
     let (snapshots, plans) = (snapshots?, plans?);
     let mut cases: Vec<Case> = (queries.par_iter().zip(plans))
+        // One that has a snapshot was within reach before, and must not drop out unseen.
+        .filter(|(query, plan)| {
+            snapshots.contains_key(&query.name) || !is_out_of_reach(query, plan)
+        })
         .map(|(query, plan)| Case::new(workload, query, plan, snapshots.get(&query.name)))
         .collect();
     if options.verify {
@@ -75,7 +79,7 @@ pub fn check(
     for case in cases.iter_mut().filter(|case| case.finding.verdict != Verdict::Same) {
         proposals.extend(case.conclude(surveyor.context(target, workload, case.query)?));
     }
-    let note = unmeasured_note(&cases);
+    let notes = [out_of_reach_note(queries.len() - cases.len()), unmeasured_note(&cases)];
     let mut findings: Vec<Finding> = cases.into_iter().map(|case| case.finding).collect();
 
     let names = workload.queries.iter().map(|query| &query.name).chain(&workload.settings.skipped);
@@ -87,9 +91,9 @@ pub fn check(
         proposals.push(Snapshot::new(&snapshot.name, &snapshot.sql, Vec::new()));
     }
 
-    let sides = Both { base: store.folder().display().to_string(), head: crate::describe(target) };
+    let sides = Both { base: store.folder().display().to_string(), head: describe(target) };
     let mut report = Report::new(sides, findings, Rule::AnyChange);
-    report.notes.extend(note);
+    report.notes.extend(notes.into_iter().flatten());
     let proposals = annotate(proposals, &report);
     Ok(Checked { report, proposals, known, selection: options.selection.clone() })
 }

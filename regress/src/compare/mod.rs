@@ -13,7 +13,7 @@ use costlab_workloads::{Query, Workload};
 use crate::context::{Surveyor, causes};
 use crate::diff::PlanDiff;
 use crate::error::Attempt;
-use crate::explain::explain_all;
+use crate::explain::{explain_all, is_out_of_reach, out_of_reach_note};
 use crate::{Both, Finding, Options, Report, Result, Rule, Side};
 pub use remedy::Remedy;
 pub use targets::Targets;
@@ -50,8 +50,13 @@ pub fn compare(
     let plans =
         Both::try_from_fn(|side| explain_all(targets.side(side)?, workload, &queries, options))?;
     let pairs = plans.base.into_iter().zip(plans.head).map(|(base, head)| Both { base, head });
-    let mut cases: Vec<Case> =
-        queries.iter().zip(pairs).map(|(query, plans)| Case::new(workload, query, plans)).collect();
+    let mut cases: Vec<Case> = (queries.iter().zip(pairs))
+        .filter(|(query, plans)| {
+            !is_out_of_reach(query, &plans.base) && !is_out_of_reach(query, &plans.head)
+        })
+        .map(|(query, plans)| Case::new(workload, query, plans))
+        .collect();
+    let mut notes = Vec::from_iter(out_of_reach_note(queries.len() - cases.len()));
 
     let mut comparison = Comparison {
         workload,
@@ -61,7 +66,9 @@ pub fn compare(
         surveyors: Both::default(),
         handicap_ms: Both::default(),
     };
-    let notes = if options.verify { comparison.verify(&mut cases)? } else { Vec::new() };
+    if options.verify {
+        notes.extend(comparison.verify(&mut cases)?);
+    }
     comparison.find_causes(&mut cases)?;
     if options.verify && extras.suggest {
         comparison.suggest(&mut cases)?;

@@ -75,6 +75,9 @@ impl<'a> Comparison<'a> {
                 self.try_histograms(case, &mut search)?;
             }
             conclude(case, search);
+            if case.finding.remedy.is_none() && !self.extras.head_is_scratch {
+                case.finding.notes.push("histograms are tried only in a scratch database".into());
+            }
         }
         Ok(())
     }

@@ -3,6 +3,7 @@
 use costlab_probe::constants::{CostsFile, Override};
 use costlab_probe::{Flavor, Target};
 
+use crate::context::describe;
 use crate::error::attempt;
 use crate::{Both, Result, Side};
 
@@ -95,7 +96,7 @@ impl Targets {
     }
 
     pub(crate) fn labels(&self) -> Both<String> {
-        self.connections.as_ref().map(|target| crate::describe(target.as_ref()))
+        self.connections.as_ref().map(|target| describe(target.as_ref()))
     }
 }
 

@@ -136,7 +136,7 @@ impl Surveyor {
             engine == WHOLE_SERVER || prices_all || tables.iter().any(stores)
         });
         Ok(Context {
-            server: target.server().to_string(),
+            server: product(target),
             tables: tables
                 .iter()
                 .map(|table| (table.name.clone(), table.as_ref().into()))
@@ -168,6 +168,19 @@ impl Surveyor {
             self.variables = Some(Variables::read(target)?);
         }
         Ok(self.variables.clone().unwrap_or_default())
+    }
+}
+
+/// A target as reports name it.
+pub(crate) fn describe(target: &dyn Target) -> String {
+    format!("{} ({})", target.label(), product(target))
+}
+
+/// The engine tells clients the MariaDB version that it follows, but its plans change with ours.
+fn product(target: &dyn Target) -> String {
+    match target.server().flavor {
+        Flavor::Embedded => format!("{} {}", Flavor::Embedded, env!("CARGO_PKG_VERSION")),
+        _ => target.server().to_string(),
     }
 }
 

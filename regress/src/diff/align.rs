@@ -33,6 +33,17 @@ pub(super) struct FlatBlock<'a> {
     pub partner: Option<usize>,
 }
 
+impl FlatBlock<'_> {
+    /// What kind of block it is, if it is not the outermost.
+    fn noun(&self) -> &'static str {
+        match self.role {
+            Role::Query => "union member",
+            Role::Derived | Role::LateralDerived => "derived table",
+            _ => "subquery",
+        }
+    }
+}
+
 /// One table access.
 pub(super) struct Read<'a> {
     pub node: &'a Node,
@@ -113,13 +124,18 @@ impl<'a> Flat<'a> {
         self.reads_of(block).map(Read::label).collect::<Vec<_>>().join(", ")
     }
 
+    /// A table's label, and where it is if the plan reads another of that name.
+    pub fn read_label(&self, read: &Read) -> String {
+        let namesakes = self.reads.iter().filter(|other| other.table.name == read.table.name);
+        if read.block == 0 || read.is_filled() || namesakes.count() == 1 {
+            return read.label();
+        }
+        format!("{} in a {}", read.label(), self.blocks[read.block].noun())
+    }
+
     /// What to call a block other than the outermost.
     pub fn block_label(&self, block: &FlatBlock<'a>) -> String {
-        let noun = match block.role {
-            Role::Query => "union member",
-            Role::Derived | Role::LateralDerived => "derived table",
-            _ => "subquery",
-        };
+        let noun = block.noun();
         if block.reads.is_empty() {
             noun.to_owned()
         } else {

@@ -34,7 +34,7 @@ impl Movement {
         movement.cost = plans.map(Plan::cost).transpose().or(movement.all_blocks);
 
         for (old, new) in aligned.read_pairs() {
-            movement.compare(old.node, new.node, tolerance, || new.label());
+            movement.compare(old.node, new.node, tolerance, || aligned.head.read_label(new));
         }
         for (position, (old, new)) in aligned.block_pairs().enumerate() {
             if position > 0 {

@@ -139,7 +139,10 @@ fn table_changes(plans: &Alignment, old_read: &Read, new_read: &Read) -> Vec<Str
             changes.push(format!("{} -> {}", old.join, new.join));
         }
     }
-    changes.into_iter().map(|change| format!("{}: {change}", new_read.label())).collect()
+    changes
+        .into_iter()
+        .map(|change| format!("{}: {change}", plans.head.read_label(new_read)))
+        .collect()
 }
 
 fn index_use_changes(old: &Table, new: &Table) -> Vec<String> {

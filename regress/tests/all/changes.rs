@@ -115,7 +115,10 @@ fn select_numbers_and_the_order_of_subqueries_are_not_shape() {
 #[test]
 fn a_table_that_is_read_twice_is_told_apart_by_its_block() {
     let query = |inner| with_subqueries(join(&[scan("o"), by_a("t")]), &[block(2, &[inner])]);
-    assert_eq!(changes(&query(by_a("t")), &query(scan("t"))), ["t: ref on by_a -> full scan"]);
+    assert_eq!(
+        changes(&query(by_a("t")), &query(scan("t"))),
+        ["t in a subquery: ref on by_a -> full scan"]
+    );
 }
 
 #[test]
@@ -126,7 +129,10 @@ fn union_members_that_swap_their_access_have_both_changed() {
     };
     assert_eq!(
         changes(&union(by_a("t"), scan("t")), &union(scan("t"), by_a("t"))),
-        ["t: ref on by_a -> full scan", "t: full scan -> ref on by_a"]
+        [
+            "t in a union member: ref on by_a -> full scan",
+            "t in a union member: full scan -> ref on by_a"
+        ]
     );
 }
 

@@ -155,3 +155,34 @@ fn one_server_can_be_both_sides_and_gets_its_constants_back() {
     assert_eq!(query(&run, "history")["cause"], "cost constants");
     sandbox.run(&["check", "w", "--target", &server]).exits(0);
 }
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn an_account_with_select_alone_gates_the_selects_and_is_told_of_the_rest() {
+    let _costs = reading_costs();
+    let mut database =
+        Scratch::new(&mariadb11(), "reader", &["CREATE TABLE t (id INT PRIMARY KEY)"]);
+    let user = database.name.clone();
+    let accounts = format!("{user}@'%', {user}@localhost");
+    database.server.execute(&format!("CREATE USER {accounts}")).unwrap();
+    database.server.execute(&format!("GRANT SELECT ON t TO {accounts}")).unwrap();
+    let url = format!("mysql://{user}@{}", database.url.rsplit_once('@').unwrap().1);
+
+    let sandbox = Sandbox::new();
+    sandbox
+        .write("w/read.sql", "SELECT * FROM t")
+        .write("w/write.sql", "DELETE FROM t WHERE id > 1");
+    let runs = [
+        sandbox.run(&["snapshot", "w", "--target", &url, "--verify"]),
+        sandbox.run(&["check", "w", "--target", &url, "--verify"]),
+        sandbox.run(&["compare", "w", "--base", &database.url, "--head", &url]),
+    ];
+    sandbox.run(&["snapshot", "w", "--target", &database.url]);
+    let once_recorded = json(&sandbox, &["check", "w", "--target", &url]);
+    database.server.execute(&format!("DROP USER {accounts}")).unwrap();
+
+    for run in runs.map(|run| run.exits(0)) {
+        assert!((run.stdout + &run.stderr).contains("skipped 1 statement that changes rows"));
+    }
+    assert_eq!(flagged(&once_recorded.exits(1)), ["write: error"]);
+}
