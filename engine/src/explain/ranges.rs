@@ -23,6 +23,8 @@ fn range_text(range: &KeyRange, columns: &[&str]) -> String {
     let equality = |(column, value): (_, &Value)| format!("{column} = {}", value.to_sql());
     let mut parts: Vec<_> = columns.iter().zip(&range.equal).map(equality).collect();
     let (low, high) = (bound(&range.low), bound(&range.high));
+    // That a comparison leaves NULL out goes without saying.
+    let low = low.filter(|_| high.is_none() || range.low != Bound::Excluded(Value::Null));
     if let Some(column) = columns.get(range.equal.len()).filter(|_| low.is_some() || high.is_some())
     {
         let low = low.map(|(sign, value)| format!("{value} {sign} ")).unwrap_or_default();

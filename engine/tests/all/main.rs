@@ -1,5 +1,7 @@
 //! The engine's tests, all through its public interface.
 
+mod executor;
+mod explain;
 mod scripts;
 mod support;
 mod syntax;

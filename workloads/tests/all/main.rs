@@ -6,3 +6,4 @@ mod scratch;
 mod splitting;
 mod support;
 mod tpch;
+mod tpch_answers;

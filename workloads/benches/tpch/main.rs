@@ -1,0 +1,161 @@
+//! TPC-H on the embedded engine: its answers, and its speed beside MariaDB.
+//!
+//! `cargo bench --bench tpch -- [SECTION]...` runs some or all of:
+//!
+//! - `speed`: load and queries at scale 0.1, beside the server that `COSTLAB_TEST_MARIADB11` names,
+//!   whose rows the engine must return.
+//! - `overhead`: what EXPLAIN ANALYZE adds to a query's time.
+//! - `planning`: ten plans for each query, and a join of 64 tables.
+//! - `scale`: scale 1 beside scale 0.1, where the engine must give the published answers.
+
+mod answers;
+mod loaded;
+
+use std::error::Error;
+use std::time::Duration;
+
+use costlab_probe::{ConnectOptions, TargetSpec};
+use loaded::Loaded;
+
+type Result<T> = std::result::Result<T, Box<dyn Error>>;
+
+/// Times are the best of so many runs, or of as many as fit in the budget.
+const RUNS: usize = 5;
+const BUDGET: Duration = Duration::from_millis(1500);
+
+fn main() -> Result<()> {
+    let sections: Vec<_> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let wants = |name: &str| sections.is_empty() || sections.iter().any(|section| section == name);
+    let mut engine = Loaded::new(&TargetSpec::embedded(), 0.1)?;
+    if wants("speed") {
+        speed(&mut engine)?;
+    }
+    if wants("overhead") {
+        overhead(&mut engine)?;
+    }
+    if wants("planning") {
+        planning(&mut engine)?;
+    }
+    if wants("scale") {
+        scale(engine)?;
+    }
+    Ok(())
+}
+
+fn speed(engine: &mut Loaded) -> Result<()> {
+    let Ok(url) = std::env::var("COSTLAB_TEST_MARIADB11") else {
+        println!("speed: skipped; set COSTLAB_TEST_MARIADB11 to the URL of a MariaDB 11 server");
+        return Ok(());
+    };
+    let mut server = Loaded::new(&TargetSpec::parse(&url, &ConnectOptions::default())?, 0.1)?;
+    println!("query  engine ms  MariaDB ms  ratio");
+    let mut ratios = Vec::new();
+    for query in engine.queries() {
+        let (rows, ours) = engine.best(&query.sql, RUNS, BUDGET)?;
+        let (expected, theirs) = server.best(&query.sql, RUNS, BUDGET)?;
+        if rows.rows != expected.rows {
+            return Err(format!("{} does not return MariaDB's rows", query.name).into());
+        }
+        ratios.push(ours / theirs);
+        println!("{:5}  {ours:9.2}  {theirs:10.2}  {:5.3}", query.name, ours / theirs);
+    }
+    println!(
+        "scale 0.1: all rows are MariaDB's; {:.3} of its time as a geometric mean (target: 0.5), \
+         and {:.3} at worst (target: 1.5)",
+        geometric_mean(&ratios),
+        greatest(&ratios)
+    );
+    let (ours, theirs) = (engine.load_time.as_secs_f64(), server.load_time.as_secs_f64());
+    println!("load: {ours:.2} s against {theirs:.2} s, {:.3} (target: 0.5)", ours / theirs);
+    Ok(())
+}
+
+/// Both sides include parsing and planning, and they take turns so that noise meets both.
+fn overhead(engine: &mut Loaded) -> Result<()> {
+    println!("query  plain ms  EXPLAIN ANALYZE ms  ratio");
+    let mut ratios = Vec::new();
+    for query in engine.queries() {
+        let analyze = format!("EXPLAIN ANALYZE {}", query.sql);
+        let (mut plain, mut analyzed) = (f64::MAX, f64::MAX);
+        for _ in 0..3 * RUNS {
+            plain = plain.min(engine.run(&query.sql)?.1);
+            analyzed = analyzed.min(engine.run(&analyze)?.1);
+        }
+        ratios.push(analyzed / plain);
+        println!("{:5}  {plain:8.2}  {analyzed:18.2}  {:5.3}", query.name, analyzed / plain);
+    }
+    let percent = |ratio: f64| 100.0 * (ratio - 1.0);
+    println!(
+        "EXPLAIN ANALYZE adds {:.1}% as a geometric mean (target: 6%), and {:.1}% at worst",
+        percent(geometric_mean(&ratios)),
+        percent(greatest(&ratios))
+    );
+    Ok(())
+}
+
+fn planning(engine: &mut Loaded) -> Result<()> {
+    let mut slowest = (0.0, String::new());
+    for query in engine.queries() {
+        let (_, ms) = engine.best(&format!("SAVE PLAN ten FOR {}", query.sql), RUNS, BUDGET)?;
+        if ms > slowest.0 {
+            slowest = (ms, query.name);
+        }
+    }
+    println!("ten plans: {:.1} ms at worst, for {} (target: 50 ms)", slowest.0, slowest.1);
+
+    let neighbours: [(&str, fn(usize) -> usize); 2] = [("chain", |at| at - 1), ("star", |_| 0)];
+    for (shape, neighbour) in neighbours {
+        let join =
+            |at| format!(" JOIN orders t{at} ON t{at}.o_orderkey = t{}.o_custkey", neighbour(at));
+        let joins: String = (1..64).map(join).collect();
+        let sql = format!("EXPLAIN SELECT COUNT(*) FROM orders t0{joins}");
+        let (_, ms) = engine.best(&sql, RUNS, BUDGET)?;
+        println!("a {shape} of 64 tables: planned in {ms:.1} ms (target: 100 ms)");
+    }
+    Ok(())
+}
+
+fn scale(mut small: Loaded) -> Result<()> {
+    let time = |engine: &mut Loaded, sql: &str| Ok(engine.best(sql, RUNS, BUDGET)?.1);
+    let queries = small.queries();
+    let times = queries.iter().map(|query| time(&mut small, &query.sql));
+    let small_times = times.collect::<Result<Vec<f64>>>()?;
+    let small_load = small.load_time;
+    drop(small);
+
+    let mut large = Loaded::new(&TargetSpec::embedded(), 1.0)?;
+    println!("query  scale 0.1 ms  scale 1 ms  ratio");
+    let mut large_times = Vec::new();
+    for ((number, query), small_ms) in (1..).zip(large.queries()).zip(&small_times) {
+        let (rows, ms) = large.best(&query.sql, RUNS, BUDGET)?;
+        answers::check(number, &rows).map_err(|fault| format!("{}: {fault}", query.name))?;
+        large_times.push(ms);
+        println!("{:5}  {small_ms:12.2}  {ms:10.2}  {:5.1}", query.name, ms / small_ms);
+    }
+    println!(
+        "scale 1: all answers are the published ones; the queries take {:.1} times as long in all \
+         and {:.1} as a geometric mean, and the load {:.1} (target: 15)",
+        large_times.iter().sum::<f64>() / small_times.iter().sum::<f64>(),
+        geometric_mean(&large_times) / geometric_mean(&small_times),
+        large.load_time.div_duration_f64(small_load)
+    );
+    if let Some(kilobytes) = peak_memory_kb() {
+        println!("peak memory: {:.2} GB (target: 4 GB)", kilobytes * 1024.0 / 1e9);
+    }
+    Ok(())
+}
+
+fn geometric_mean(numbers: &[f64]) -> f64 {
+    (numbers.iter().map(|number| number.ln()).sum::<f64>() / numbers.len() as f64).exp()
+}
+
+fn greatest(numbers: &[f64]) -> f64 {
+    numbers.iter().copied().fold(0.0, f64::max)
+}
+
+/// Only Linux says.
+fn peak_memory_kb() -> Option<f64> {
+    let status = std::fs::read_to_string("/proc/self/status").ok()?;
+    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
+    line.split_whitespace().next()?.parse().ok()
+}
