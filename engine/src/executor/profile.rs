@@ -103,7 +103,10 @@ pub(crate) struct SubqueryCounters {
     pub cache_hits: Counter,
     /// Above zero once the cache has turned itself off.
     pub cache_shutdowns: Counter,
+    /// The distinct rows that were materialized, the lookups in them, and those that found a row.
+    pub stored: Counter,
     pub index_lookups: Counter,
+    pub index_hits: Counter,
     /// Above zero if only the least and the greatest value were materialized.
     pub uses_extremes: Counter,
     pub partial_matches: Counter,

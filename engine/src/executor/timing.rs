@@ -143,18 +143,25 @@ impl<'a, I: RowIterator> Timed<'a, I> {
         }
     }
 
+    /// A timed call goes through the untimed code, whose branches the processor has learned.
+    #[cold]
     #[inline(never)]
     fn timed_init(&mut self, row: &mut [Value]) -> Result<()> {
         self.finish_start(0.0);
-        let (result, ns) = self.clock.time(|| self.iterator.init(row));
-        self.timed_start = Some((ns, self.countdown));
+        let (clock, countdown) = (self.clock, self.countdown);
+        self.start_countdown = 1;
+        let (result, ns) = clock.time(|| self.init(row));
+        self.timed_start = Some((ns, countdown));
         (self.countdown, self.start_countdown) = (0, 0);
         result
     }
 
+    #[cold]
     #[inline(never)]
     fn timed_next(&mut self, row: &mut [Value]) -> Result<bool> {
-        let (result, ns) = self.clock.time(|| self.iterator.next(row));
+        let clock = self.clock;
+        self.countdown = 1;
+        let (result, ns) = clock.time(|| self.next(row));
         if !self.finish_start(ns) {
             self.counters.untimed_calls.add(self.later_rows.gap);
             self.later_rows.record(ns, &self.counters.later_rows_time, self.clock);
@@ -176,6 +183,7 @@ impl<I> Timed<'_, I> {
 }
 
 impl<I: RowIterator> RowIterator for Timed<'_, I> {
+    #[inline(never)]
     fn init(&mut self, row: &mut [Value]) -> Result<()> {
         if self.start_countdown == 0 {
             return self.timed_init(row);
@@ -186,6 +194,7 @@ impl<I: RowIterator> RowIterator for Timed<'_, I> {
         self.iterator.init(row)
     }
 
+    #[inline(never)]
     fn next(&mut self, row: &mut [Value]) -> Result<bool> {
         if self.countdown == 0 {
             return self.timed_next(row);

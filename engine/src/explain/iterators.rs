@@ -295,11 +295,26 @@ impl Printer<'_> {
         let kind = SubqueryKind::of(subquery);
         let mut rows = self.nested(root);
         if kind == SubqueryKind::Materialized {
-            let filling = Line::heading("Materialize with deduplication", vec![rows]);
-            let lookup = "Index lookup on <materialized_subquery> using <auto_distinct_key>";
-            rows = Line::heading(lookup, vec![filling]);
+            rows = self.materialized(subquery, rows);
         }
         let how = if kind == SubqueryKind::Dependent { "dependent" } else { "run only once" };
         Line::heading(format!("Select #{} (subquery in {place}; {how})", subquery.id), vec![rows])
+    }
+
+    /// The lookups are too short to time, and count in the condition that makes them.
+    fn materialized(self, subquery: &SubqueryPlan, rows: Line) -> Line {
+        let counters = self.subject.run.as_ref().map(|run| run.profile.subquery(subquery));
+        let text = "Materialize with deduplication".to_owned();
+        let mut filling = self.filled_by(&subquery.query.root, text, vec![rows]);
+        if let (Some(actual), Some(counters)) = (&mut filling.actual, counters) {
+            actual.rows = counters.stored.get();
+        }
+        let text = "Index lookup on <materialized_subquery> using <auto_distinct_key>";
+        let actual = counters.map(|counters| Actual {
+            loops: counters.evaluations.get(),
+            rows: counters.index_hits.get(),
+            times_ms: None,
+        });
+        Line { rows: Some(1.0), actual, ..Line::heading(text, vec![filling]) }
     }
 }

@@ -226,7 +226,7 @@ impl Printer<'_> {
         json
     }
 
-    /// In the order of the table's definition.
+    /// Those that are read or written, in the order of the table's definition.
     fn used_columns(self, leaf: &Node) -> Vec<Slot> {
         let mut slots: Vec<_> = match &leaf.operator {
             Operator::Table(access) => access.columns.iter().map(|column| column.slot).collect(),
@@ -235,7 +235,11 @@ impl Printer<'_> {
             Operator::Compound { columns, .. } => columns.clone(),
             _ => access::source(self.subject.plan, leaf).map_or(Vec::new(), |it| it.slots.clone()),
         };
+        if let Some(source) = access::source(self.subject.plan, leaf) {
+            slots.extend(source.assigned.iter().map(|&column| source.slots[column]));
+        }
         slots.sort_unstable();
+        slots.dedup();
         slots
     }
 

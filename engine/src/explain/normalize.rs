@@ -42,8 +42,9 @@ static VOLATILE: LazyLock<Patterns> = LazyLock::new(|| {
     Patterns::new(keys, "actual time")
 });
 
-static COSTS: LazyLock<Patterns> =
-    LazyLock::new(|| Patterns::new(r"cost|(?:[a-z]+_){1,2}cost|pages_accessed|pages_updated", "cost"));
+static COSTS: LazyLock<Patterns> = LazyLock::new(|| {
+    Patterns::new(r"cost|(?:[a-z]+_){1,2}cost|pages_accessed|pages_updated", "cost")
+});
 
 /// Replaces numbers with `#` in the output of any EXPLAIN or ANALYZE format, the engine's or a
 /// server's, so that two runs can be compared. JSON stays valid.

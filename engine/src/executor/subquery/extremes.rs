@@ -40,6 +40,8 @@ impl<'a> Extremes<'a> {
                 self.greatest.clone_from(value);
             }
         }
+        let kept = if self.least == self.greatest { u64::from(!self.least.is_null()) } else { 2 };
+        self.subquery.counters.stored.add(kept);
         self.is_filled = true;
         Ok(())
     }

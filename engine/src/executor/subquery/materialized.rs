@@ -50,6 +50,7 @@ impl<'a> Materialized<'a> {
                 self.table.add_row(columns, row)?;
             }
         }
+        self.subquery.counters.stored.add(self.table.keys() as u64);
         self.is_filled = true;
         Ok(())
     }
@@ -60,6 +61,7 @@ impl<'a> Materialized<'a> {
         if let Some(key) = key {
             counters.index_lookups.add(1);
             if self.table.find(key)?.is_some() {
+                counters.index_hits.add(1);
                 return Ok(Some(true));
             }
         }

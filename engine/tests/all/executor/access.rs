@@ -25,9 +25,12 @@ const CASES: [Case; 9] = [
         matches!(a, Some(..2 | 23..))
     }),
     ("INDEX(t by_a) MRR(t)", "a > 5", "(Multi-Range Read)", |a, _| a > Some(5)),
-    ("INDEX(t by_a, by_b) ROWID_FILTER(t by_b)", "a = 3 AND b > 20", "rowid filter on by_b", |a, b| {
-        a == Some(3) && b > Some(20)
-    }),
+    (
+        "INDEX(t by_a, by_b) ROWID_FILTER(t by_b)",
+        "a = 3 AND b > 20",
+        "with rowid filter",
+        |a, b| a == Some(3) && b > Some(20),
+    ),
     ("INDEX_MERGE(t)", "a = 3 OR b = 4", "by row ID", |a, b| a == Some(3) || b == Some(4)),
     ("INDEX_MERGE(t)", "a > 22 OR b > 23", "Sort-deduplicate", |a, b| a > Some(22) || b > Some(23)),
     ("INDEX_MERGE(t)", "a = 3 AND b = 4", "Intersect rows", |a, b| a == Some(3) && b == Some(4)),

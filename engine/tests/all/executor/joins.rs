@@ -18,8 +18,7 @@ const METHODS: [(&str, [&str; 4]); 3] = [
 
 fn tables() -> (Session, Vec<Record>, Vec<Record>) {
     // A small buffer makes a block nested loop take several batches.
-    let mut session =
-        session("SET join_buffer_size = 1024");
+    let mut session = session("SET join_buffer_size = 1024");
     let (left, right) = (fill(&mut session, "l", 150, 40), fill(&mut session, "r", 90, 40));
     (session, left, right)
 }

@@ -9,9 +9,8 @@ fn root(session: &mut Session, sql: &str) -> Json {
 }
 
 fn total_ms(iterator: &Json) -> f64 {
-    match iterator.get("actual_all_rows_ms") {
-        Some(Json::Null) => 0.0,
-        Some(loop_ms) => number(loop_ms) * number(&iterator["actual_loops"]),
+    match iterator["actual_all_rows_ms"].as_f64() {
+        Some(loop_ms) => loop_ms * number(&iterator["actual_loops"]),
         None => children(iterator).map(total_ms).sum(),
     }
 }
@@ -90,4 +89,17 @@ fn an_iterator_that_never_ran_says_so() {
 fn a_name_cannot_add_a_line() {
     let tree = shop().value("EXPLAIN FORMAT=TREE SELECT * FROM small AS `a\n-> Sort: b`");
     assert_eq!(tree.lines().count(), 1, "{tree}");
+}
+
+#[test]
+fn a_materialized_subquery_counts_its_rows_and_lookups() {
+    let sql = "SELECT * FROM small
+               WHERE id IN (SELECT /*+ SUBQUERY(MATERIALIZATION) */ b + 40 FROM big) IS TRUE";
+    let root = root(&mut shop(), sql);
+    let lookup = &root["children"][1]["children"][0];
+    let filling = &lookup["children"][0];
+    assert_eq!(
+        json!([lookup, filling].map(|it| [&it["actual_rows"], &it["actual_loops"]])),
+        json!([[0.22, 50], [50, 1]])
+    );
 }
