@@ -2,10 +2,10 @@
 
 use costlab_probe::constants::{self, Constant, ConstantId, Override, Terms};
 use costlab_probe::plan::CostTerm;
-use costlab_probe::{Flavor, Target};
+use costlab_probe::{Flavor, Plan, Target};
 
 use crate::Result;
-use crate::bench::{Lab, Subject};
+use crate::bench::{Bench, Lab, Subject};
 use crate::fit::{Observation, Unknown};
 use crate::options::Progress;
 use crate::timing::quantile;
@@ -59,22 +59,11 @@ impl Design {
     ) -> Result<Self> {
         let mut rows = Vec::new();
         for bench in &mut lab.benches {
-            let connection = bench.connection.as_mut();
-            let root_has_all = connection.server().flavor == Flavor::Embedded;
-            let queries: Vec<&str> = bench.subjects.iter().map(|it| it.sql.as_str()).collect();
-            let terms = constants::terms(connection, changes, &constants, &queries)?;
-            for (subject, terms) in bench.subjects.iter().zip(&terms) {
-                let weights = |analyzed| Weights::new(&terms.plan, analyzed, root_has_all);
-                rows.push(Row {
-                    true_rows: match counted_terms(&subject.analyzed) {
-                        Some(counted) => observe_counted(counted, &constants),
-                        None => observe(terms, &weights(Some(&subject.analyzed)), &constants),
-                    },
-                    estimated_rows: observe(terms, &weights(None), &constants),
-                    held_out: subject.held_out,
-                    pages_read: 0.0,
-                });
-            }
+            let is_counted = bench.subjects.iter().all(|it| counted_terms(&it.analyzed).is_some());
+            rows.extend(match is_counted {
+                true => printed_rows(bench, &constants),
+                false => perturbed_rows(bench, changes, &constants)?,
+            });
             progress.spent();
         }
         let unknown = |constant: &Constant| Unknown {
@@ -138,6 +127,44 @@ impl Design {
     }
 }
 
+impl Row {
+    fn new(subject: &Subject, true_rows: Observation, estimated_rows: Observation) -> Self {
+        Self { true_rows, estimated_rows, held_out: subject.held_out, pages_read: 0.0 }
+    }
+}
+
+/// The rows of a target that prints its terms, which saves explaining each query for each constant.
+fn printed_rows(bench: &Bench, constants: &[Constant]) -> Vec<Row> {
+    let row = |subject: &Subject| {
+        let counted = counted_terms(&subject.analyzed).unwrap_or_default();
+        let estimated = &subject.analyzed.root.estimate.cost_terms;
+        Row::new(
+            subject,
+            observe_printed(counted, constants),
+            observe_printed(estimated, constants),
+        )
+    };
+    bench.subjects.iter().map(row).collect()
+}
+
+fn perturbed_rows(
+    bench: &mut Bench,
+    changes: &mut Override,
+    constants: &[Constant],
+) -> Result<Vec<Row>> {
+    let connection = bench.connection.as_mut();
+    let root_has_all = connection.server().flavor == Flavor::Embedded;
+    let queries: Vec<&str> = bench.subjects.iter().map(|subject| subject.sql.as_str()).collect();
+    let terms = constants::terms(connection, changes, constants, &queries)?;
+    let row = |(subject, terms): (&Subject, &Terms)| {
+        let at = |rows: Option<&Plan>| {
+            observe(terms, &Weights::new(&terms.plan, rows, root_has_all), constants)
+        };
+        Row::new(subject, at(Some(&subject.analyzed)), at(None))
+    };
+    Ok(bench.subjects.iter().zip(&terms).map(row).collect())
+}
+
 fn observe(terms: &Terms, weights: &Weights, constants: &[Constant]) -> Observation {
     let count = |(column, constant): (usize, &Constant)| match constant.id.is_disk_ratio() {
         // The ratio is a factor in the disk cost's count, so it must not be counted again.
@@ -150,10 +177,10 @@ fn observe(terms: &Terms, weights: &Weights, constants: &[Constant]) -> Observat
     Observation { counts, fixed, times_ms: Vec::new() }
 }
 
-fn observe_counted(counted: &[CostTerm], constants: &[Constant]) -> Observation {
+fn observe_printed(terms: &[CostTerm], constants: &[Constant]) -> Observation {
     let mut observation =
         Observation { counts: vec![0.0; constants.len()], fixed: 0.0, times_ms: Vec::new() };
-    for term in counted {
+    for term in terms {
         let id = ConstantId::new(term.engine.as_deref(), &term.constant);
         match constants.iter().position(|constant| constant.id == id) {
             Some(column) => observation.counts[column] += term.count * MS_PER_MICROSECOND,

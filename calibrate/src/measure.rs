@@ -1,5 +1,7 @@
 //! Times the queries, in interleaved rounds.
 
+use std::collections::HashMap;
+
 use costlab_probe::{Flavor, Plan, Target};
 use rand::SeedableRng;
 use rand::rngs::StdRng;
@@ -12,13 +14,13 @@ use crate::timing::{self, typical_ms, typical_overhead};
 use crate::{Measurement, Result};
 
 const LEAST_ROUNDS: usize = 3;
-const MOST_ROUNDS: usize = 80;
+const MOST_ROUNDS: usize = 100;
 /// The repeats under `ANALYZE` that a query gets if the client can time it.
 const ANALYZED_REPEATS: usize = 3;
 /// A query this long is not run twice in a row: what the processor caches matters little to it.
 const NEEDS_NO_WARM_UP_MS: f64 = 100.0;
 /// Noise that the fit withstands, but that the user should hear of.
-const NOTABLE_NOISE: f64 = 0.3;
+const NOTABLE_NOISE: f64 = 0.4;
 const ROUND_TRIP_REPEATS: usize = 50;
 
 /// Adds repeats to every subject until the share `until` of the budget is spent.
@@ -30,11 +32,10 @@ pub(crate) fn measure(lab: &mut Lab, until: f64, progress: &mut Progress) -> Res
     for (position, bench) in lab.benches.iter_mut().enumerate() {
         let round_trip_ms = round_trip_ms(bench.connection.as_mut())?;
         for subject in &mut bench.subjects {
-            subject.repeats.fixed_ms = round_trip_ms;
+            subject.repeats.round_trip_ms = round_trip_ms;
         }
         all.extend((0..bench.subjects.len()).map(|subject| (position, subject)));
     }
-    let mut planning_ms: Vec<Vec<f64>> = vec![Vec::new(); all.len()];
     let mut random = StdRng::seed_from_u64(0);
     'rounds: for round in 0..MOST_ROUNDS {
         let mut turns: Vec<usize> = (0..all.len()).collect();
@@ -53,7 +54,7 @@ pub(crate) fn measure(lab: &mut Lab, until: f64, progress: &mut Progress) -> Res
             }
             let bench = &mut lab.benches[all[turn].0];
             let subject = &mut bench.subjects[all[turn].1];
-            repeat(bench.connection.as_mut(), subject, &mut planning_ms[turn])?;
+            repeat(bench.connection.as_mut(), subject)?;
         }
     }
     Ok(())
@@ -81,20 +82,14 @@ pub(crate) fn warm_up(
     Ok(())
 }
 
-fn repeat(
-    connection: &mut dyn Target,
-    subject: &mut Subject,
-    planning_ms: &mut Vec<f64>,
-) -> Result<()> {
+fn repeat(connection: &mut dyn Target, subject: &mut Subject) -> Result<()> {
     warm_up(connection, &subject.sql, subject.analyzed.time_ms())?;
     let repeats = &mut subject.repeats;
     if repeats.analyzed_ms.len() < ANALYZED_REPEATS || !repeats.is_direct() {
         let (plan, pages_read) = analyze(connection, &subject.sql)?;
         repeats.analyzed_ms.extend(plan.time_ms().filter(|&time_ms| time_ms > 0.0));
         subject.pages_read.push(pages_read);
-        repeats.fixed_ms -= typical_ms(planning_ms);
-        planning_ms.extend(plan.optimization_ms);
-        repeats.fixed_ms += typical_ms(planning_ms);
+        repeats.planning_ms.extend(plan.optimization_ms);
     }
     repeats.plain_ms.push(run_ms(connection, &subject.sql)?);
     Ok(())
@@ -125,9 +120,12 @@ fn pages_read_by_server(connection: &mut dyn Target) -> Result<f64> {
 /// Each subject's execution times without the instrumentation, in the order of [`Lab::subjects`].
 pub(crate) fn execution_times(lab: &Lab) -> Vec<Vec<f64>> {
     let overhead_of_all = overhead(lab);
+    let mut overheads = HashMap::new();
     let times = |(_, subject): (&str, &Subject)| {
-        let alike = lab.subjects().filter(|(_, other)| other.pattern == subject.pattern);
-        let overhead = typical_overhead(alike.map(|(_, other)| &other.repeats));
+        let overhead = *overheads.entry(subject.pattern.clone()).or_insert_with(|| {
+            let alike = lab.subjects().filter(|(_, other)| other.pattern == subject.pattern);
+            typical_overhead(alike.map(|(_, other)| &other.repeats))
+        });
         subject.repeats.execution_ms(overhead.unwrap_or(overhead_of_all))
     };
     lab.subjects().map(times).collect()

@@ -1,7 +1,5 @@
 //! Cost over time for each query, without a fit and without changing anything.
 
-use std::time::Duration;
-
 use costlab_probe::constants::{self, CostsFile, Override};
 use costlab_probe::plan::CostUnit;
 use costlab_probe::{Flavor, Target};
@@ -69,7 +67,7 @@ pub fn ratios(
         return Err(constants::Error::NoConstants(server).into());
     }
     let engines = options.engines(target)?;
-    let default_budget: Duration = options.budget(server.flavor, engines.len()) / BUDGET_DIVISOR;
+    let default_budget = options.budget(server.flavor, engines.len()) / BUDGET_DIVISOR;
     let mut progress = Progress::new(options.budget.unwrap_or(default_budget), listener);
     let Some(costs) = &options.costs else {
         if constants::was_left_changed(target)? {

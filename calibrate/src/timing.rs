@@ -2,6 +2,8 @@
 
 use statrs::statistics::{Data, OrderStatistics};
 
+use crate::q_error;
+
 /// The median absolute deviation times this estimates the standard deviation of normal noise.
 pub(crate) const MAD_TO_SD: f64 = 1.4826;
 /// A query must take this many times its round trip and planning to be timed by the client.
@@ -10,19 +12,19 @@ const DIRECT_FACTOR: f64 = 15.0;
 const DIRECT_LEAST_MS: f64 = 1.0;
 /// A plain run that is this much slower than `ANALYZE` spends its time sending rows.
 const SENDING_FACTOR: f64 = 1.25;
-/// A query whose median repeat is this far above its lower quartile was disturbed most of the time.
-const UNSTEADY_FACTOR: f64 = 1.25;
-/// The machine is too busy if more than this share of the queries were.
-const UNSTEADY_SHARE: f64 = 0.25;
+/// A query is unsteady if its odd and its even repeats give times this far apart.
+const UNSTEADY_FACTOR: f64 = 1.2;
+/// The machine is too busy if more than this share of the queries are.
+const UNSTEADY_SHARE: f64 = 0.33;
 /// Or if the [`noise`] is this high.
-const TOO_MUCH_NOISE: f64 = 0.8;
+const TOO_MUCH_NOISE: f64 = 1.0;
 
-/// A query's undisturbed time: the lower quartile of its repeats, or 0 if it has none.
+/// A query's undisturbed time: the lowest decile of its repeats, or 0 if it has none.
 ///
-/// Other processes only ever add time, so three repeats in four may be spoilt. The minimum
+/// Other processes only ever add time, so most repeats may be spoilt. The minimum
 /// would resist more, but keeps falling as repeats are added.
 pub fn typical_ms(times_ms: &[f64]) -> f64 {
-    quantile(times_ms, 0.25)
+    quantile(times_ms, 0.1)
 }
 
 pub(crate) fn quantile(values: &[f64], share: f64) -> f64 {
@@ -41,10 +43,12 @@ pub fn noise(queries: &[Vec<f64>]) -> f64 {
     if undisturbed > 0.0 { (spent / undisturbed - 1.0).max(0.0) } else { 0.0 }
 }
 
-/// Whether disturbances were so frequent that even the lower quartiles cannot be trusted.
+/// Whether disturbances were so frequent that even the undisturbed times cannot be trusted.
 pub fn is_too_busy(queries: &[Vec<f64>]) -> bool {
-    let is_unsteady =
-        |times: &&Vec<f64>| quantile(times, 0.5) > UNSTEADY_FACTOR * typical_ms(times);
+    let is_unsteady = |times: &&Vec<f64>| {
+        let half = |first| times.iter().copied().skip(first).step_by(2).collect::<Vec<_>>();
+        q_error(typical_ms(&half(0)), typical_ms(&half(1))) > UNSTEADY_FACTOR
+    };
     queries.iter().filter(is_unsteady).count() as f64 > UNSTEADY_SHARE * queries.len() as f64
         || noise(queries) > TOO_MUCH_NOISE
 }
@@ -54,18 +58,24 @@ pub fn is_too_busy(queries: &[Vec<f64>]) -> bool {
 pub struct Repeats {
     /// The target's own time under `ANALYZE`: execution, plus the instrumentation.
     pub analyzed_ms: Vec<f64>,
-    /// The client's time for the plain query: execution, plus `fixed_ms`.
+    /// The client's time for the plain query: execution, plus planning and the round trip.
     pub plain_ms: Vec<f64>,
-    /// The round trip and the planning.
-    pub fixed_ms: f64,
+    /// The target's own time for planning, where it tells.
+    pub planning_ms: Vec<f64>,
+    /// The client's time for a query that does nothing.
+    pub round_trip_ms: f64,
 }
 
 impl Repeats {
+    fn fixed_ms(&self) -> f64 {
+        self.round_trip_ms + typical_ms(&self.planning_ms)
+    }
+
     /// Whether the plain runs show the execution time well enough by themselves.
     pub fn is_direct(&self) -> bool {
         let analyzed = typical_ms(&self.analyzed_ms);
-        let plain = typical_ms(&self.plain_ms) - self.fixed_ms;
-        let least = DIRECT_LEAST_MS.max(DIRECT_FACTOR * self.fixed_ms);
+        let plain = typical_ms(&self.plain_ms) - self.fixed_ms();
+        let least = DIRECT_LEAST_MS.max(DIRECT_FACTOR * self.fixed_ms());
         plain >= least && plain <= SENDING_FACTOR * analyzed
     }
 
@@ -73,7 +83,7 @@ impl Repeats {
     pub fn overhead(&self) -> Option<f64> {
         // Only runs that followed each other are compared, so a change of speed cancels out.
         let paired = &self.plain_ms[..self.analyzed_ms.len().min(self.plain_ms.len())];
-        let plain = typical_ms(paired) - self.fixed_ms;
+        let plain = typical_ms(paired) - self.fixed_ms();
         self.is_direct().then(|| typical_ms(&self.analyzed_ms) / plain - 1.0)
     }
 
@@ -81,7 +91,8 @@ impl Repeats {
     /// target's time, less the `overhead` that was measured on queries like it.
     pub fn execution_ms(&self, overhead: f64) -> Vec<f64> {
         if self.is_direct() {
-            self.plain_ms.iter().map(|time| time - self.fixed_ms).collect()
+            let fixed_ms = self.fixed_ms();
+            self.plain_ms.iter().map(|time| time - fixed_ms).collect()
         } else {
             self.analyzed_ms.iter().map(|time| time / (1.0 + overhead)).collect()
         }

@@ -1,5 +1,6 @@
 //! Drives the real binary, a file for each feature.
 
+mod calibrate;
 mod calibrate_servers;
 mod frame;
 mod plans;

@@ -4,7 +4,12 @@ use costlab_calibrate::timing::{Repeats, is_too_busy, noise, typical_ms, typical
 use costlab_calibrate::{Accuracy, q_error};
 
 fn repeats(analyzed_ms: f64, plain_ms: f64) -> Repeats {
-    Repeats { analyzed_ms: vec![analyzed_ms; 4], plain_ms: vec![plain_ms; 4], fixed_ms: 0.125 }
+    Repeats {
+        analyzed_ms: vec![analyzed_ms; 4],
+        plain_ms: vec![plain_ms; 4],
+        planning_ms: vec![0.0625],
+        round_trip_ms: 0.0625,
+    }
 }
 
 #[test]
@@ -40,11 +45,11 @@ fn a_noisy_query_gains_more_from_another_repeat_than_a_steady_one() {
 }
 
 #[test]
-fn a_machine_is_too_busy_when_most_repeats_are_disturbed() {
+fn a_machine_is_too_busy_when_the_times_do_not_repeat() {
     let odd_stall = vec![vec![10.0, 10.0, 10.0, 10.0, 20.0]; 8];
     assert!((noise(&odd_stall) - 0.2).abs() < 1e-9);
     assert!(!is_too_busy(&odd_stall));
-    assert!(is_too_busy(&vec![vec![10.0, 10.0, 15.0, 16.0, 20.0]; 8]));
+    assert!(is_too_busy(&vec![vec![10.0, 14.0, 15.0, 16.0, 20.0]; 8]));
 }
 
 #[test]

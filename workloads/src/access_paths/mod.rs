@@ -56,7 +56,7 @@ pub struct Experiment {
     pub name: String,
     /// The access pattern that it measures, in words.
     pub pattern: &'static str,
-    /// The query. It returns at most a few rows.
+    /// The query.
     pub sql: String,
     /// The plan that it asks for.
     pub expectation: Expectation,

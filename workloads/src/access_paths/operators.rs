@@ -1,5 +1,7 @@
 //! Experiments that sort or group the rows of a scan.
 
+use costlab_probe::Flavor;
+
 use super::expectation::Step;
 use super::tables::{Table, Tables};
 use super::{Expectation, Experiment, Pattern, flatten};
@@ -26,6 +28,21 @@ fn sorts(tables: &Tables) -> Pattern {
             format!("SELECT amount FROM {name} t USE INDEX () ORDER BY {keys} LIMIT {last}, 1");
         pattern.add(format!("{name}-{variant}"), &plan, sql);
     }
+    for (Table { name, .. }, columns) in
+        [(small, "amount"), (medium, "amount, label"), (small, "filler")]
+    {
+        let sql = format!("SELECT {columns} FROM {name} t USE INDEX () ORDER BY partner");
+        pattern.add(format!("{name}-all-{}", columns.replace(", ", "-")), &plan, sql);
+    }
+    if tables.flavor == Flavor::Embedded {
+        let wide = tables.wide.name;
+        let sql = format!("SELECT filler FROM {wide} t USE INDEX () ORDER BY partner");
+        pattern.add("wide-all-filler", &plan, sql);
+        for Table { name, .. } in tables.sizes() {
+            let sql = format!("SELECT amount FROM {name} t USE INDEX () ORDER BY partner LIMIT 10");
+            pattern.add(format!("{name}-first-ten"), &plan, sql);
+        }
+    }
     pattern
 }
 
@@ -34,7 +51,9 @@ fn temporary_tables(tables: &Tables) -> Pattern {
     let mut pattern = Pattern::new("temporary table");
     let plan = Expectation::scan().then(Step::TemporaryTable);
     for Table { name, rows, .. } in [tables.small, tables.medium] {
-        for (variant, key) in [("few-groups", "amount"), ("many-groups", "partner")] {
+        for (variant, key) in
+            [("few-groups", "amount"), ("many-groups", "partner"), ("two-keys", "shelf, amount")]
+        {
             let sql = format!(
                 "SELECT {key}, SUM(shelf) AS total FROM {name} t USE INDEX () \
                  GROUP BY {key} HAVING total < 0"
@@ -54,7 +73,7 @@ fn temporary_tables(tables: &Tables) -> Pattern {
             "SELECT SUM(o.amount) FROM {outer} o USE INDEX () WHERE o.partner IN \
              (SELECT /*+ SEMIJOIN(MATERIALIZATION) */ t.partner FROM {inner} t USE INDEX ())"
         );
-        pattern.add(format!("{outer}-in-{inner}"), &plan, sql);
+        pattern.add(format!("{outer}-in-{inner}"), &plan, tables.hinted("NO_HASH_JOIN(t)", sql));
     }
     pattern
 }

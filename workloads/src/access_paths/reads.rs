@@ -73,6 +73,11 @@ fn expressions(tables: &Tables) -> Pattern {
             pattern.add(format!("{name}-{variant}"), &Expectation::scan(), sql);
         }
     }
+    for Table { name, .. } in [tables.narrow, tables.medium, tables.wide] {
+        let sql =
+            format!("SELECT COUNT(filler), COUNT(label) FROM {name} t WHERE LENGTH(filler) > 0");
+        pattern.add(format!("{name}-filler"), &Expectation::scan(), sql);
+    }
     pattern
 }
 
@@ -111,10 +116,19 @@ fn index_only_ranges(tables: &Tables) -> Pattern {
 }
 
 fn primary_key_ranges(tables: &Tables) -> Pattern {
-    let Tables { small, medium, large, narrow, wide, .. } = *tables;
+    let Tables { tiny, small, medium, large, narrow, wide, .. } = *tables;
     let mut pattern = Pattern::new("primary key range");
     let plan = Expectation::on(Access::Range, "PRIMARY");
-    let shares = [(small, 40), (medium, 10), (large, 2), (large, 30), (narrow, 50), (wide, 50)];
+    let shares = [
+        (tiny, 20),
+        (small, 4),
+        (small, 40),
+        (medium, 10),
+        (large, 2),
+        (large, 30),
+        (narrow, 50),
+        (wide, 50),
+    ];
     for (table, percent) in shares {
         let sql = range_sql("SUM(amount)", table, "id", "PRIMARY", percent);
         pattern.add(format!("{}-{percent}pct", table.name), &plan, sql);
