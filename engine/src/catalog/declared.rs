@@ -1,6 +1,8 @@
 //! From the types and collations that statements name to the engine's, and back.
 
-use sqlparser::ast::{self, BinaryLength, CharacterLength, EnumMember, ExactNumberInfo, TimezoneInfo};
+use sqlparser::ast::{
+    self, BinaryLength, CharacterLength, EnumMember, ExactNumberInfo, TimezoneInfo,
+};
 
 use super::{Column, ColumnDefault};
 use crate::error::{Code, Error, Result};
@@ -8,7 +10,11 @@ use crate::sql::parse::{ColumnDefinition, Options, TypeName};
 use crate::value::{Collation, DataType, StrKind};
 
 /// The collation that a character set and a collation come to, where either may be left out.
-pub(crate) fn collation_among(charset: Option<&str>, collation: Option<&str>, inherited: Collation) -> Result<Collation> {
+pub(crate) fn collation_among(
+    charset: Option<&str>,
+    collation: Option<&str>,
+    inherited: Collation,
+) -> Result<Collation> {
     let of_charset = charset.map(Collation::of_charset).transpose()?;
     let Some(named) = collation.map(Collation::named).transpose()? else {
         return Ok(of_charset.unwrap_or(inherited));
@@ -16,7 +22,8 @@ pub(crate) fn collation_among(charset: Option<&str>, collation: Option<&str>, in
     match of_charset {
         Some(other) if other.charset() != named.charset() => {
             let (collation, charset) = (named.name(), other.charset().name());
-            let message = format!("COLLATION '{collation}' is not valid for CHARACTER SET '{charset}'");
+            let message =
+                format!("COLLATION '{collation}' is not valid for CHARACTER SET '{charset}'");
             Err(Error::new(Code::CollationCharsetMismatch, message))
         }
         _ => Ok(named),
@@ -70,7 +77,10 @@ pub(crate) fn data_type_of(declared: &TypeName, collation: Collation) -> Result<
         "char" => Ast::Char(chars),
         "binary" => Ast::Binary(length),
         "varchar" | "varbinary" if length.is_none() => {
-            return Err(Error::new(Code::Syntax, format!("{} needs a length", declared.name.to_uppercase())));
+            return Err(Error::new(
+                Code::Syntax,
+                format!("{} needs a length", declared.name.to_uppercase()),
+            ));
         }
         "varchar" => Ast::Varchar(chars),
         "varbinary" => Ast::Varbinary(length.map(|length| BinaryLength::IntegerLength { length })),
@@ -114,14 +124,20 @@ impl TypeName {
 
     fn of(data_type: &DataType) -> Self {
         let (length, scale) = match *data_type {
-            DataType::Null => return Self { name: "binary".to_owned(), length: Some(0), ..Self::default() },
+            DataType::Null => {
+                return Self { name: "binary".to_owned(), length: Some(0), ..Self::default() };
+            }
             DataType::Bit { bits } => (Some(bits.into()), None),
             DataType::Double { digits: Some((precision, scale)), .. }
-            | DataType::Decimal { precision, scale } => (Some(precision.into()), Some(scale.into())),
-            DataType::DateTime { digits } | DataType::Timestamp { digits } | DataType::Time { digits } => {
-                (Some(digits.into()), None)
+            | DataType::Decimal { precision, scale } => {
+                (Some(precision.into()), Some(scale.into()))
             }
-            DataType::Str { kind: StrKind::Char | StrKind::Varchar, max_chars, .. } => (Some(max_chars), None),
+            DataType::DateTime { digits }
+            | DataType::Timestamp { digits }
+            | DataType::Time { digits } => (Some(digits.into()), None),
+            DataType::Str { kind: StrKind::Char | StrKind::Varchar, max_chars, .. } => {
+                (Some(max_chars), None)
+            }
             _ => (None, None),
         };
         Self {
@@ -148,6 +164,12 @@ impl Column {
             nullable: Some(nullable),
             ..ColumnDefinition::default()
         };
-        Self { name: name.to_owned(), data_type, nullable, definition, default: ColumnDefault::Missing }
+        Self {
+            name: name.to_owned(),
+            data_type,
+            nullable,
+            definition,
+            default: ColumnDefault::Missing,
+        }
     }
 }

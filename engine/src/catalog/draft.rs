@@ -30,7 +30,11 @@ impl Catalog {
         let mut is_taken = locked(&turn.is_taken);
         while *is_taken {
             check_interrupt()?;
-            is_taken = turn.freed.wait_timeout(is_taken, PATIENCE).unwrap_or_else(PoisonError::into_inner).0;
+            is_taken = turn
+                .freed
+                .wait_timeout(is_taken, PATIENCE)
+                .unwrap_or_else(PoisonError::into_inner)
+                .0;
         }
         *is_taken = true;
         Ok(Draft { catalog: self, snapshot: self.snapshot() })

@@ -89,7 +89,8 @@ impl Catalog {
             (Some(_), 0) => None,
         };
         let before = draft.snapshot().clone();
-        let stored_bytes = before.tables().filter_map(|table| table.handler.store()).map(|store| store.bytes());
+        let stored_bytes =
+            before.tables().filter_map(|table| table.handler.store()).map(|store| store.bytes());
         if pool.is_none() && stored_bytes.sum::<u64>() > self.memory_limit_bytes() {
             return Err(self.memory_full("The tables do not fit in memory"));
         }

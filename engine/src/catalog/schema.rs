@@ -159,7 +159,9 @@ impl TableSchema {
 
 impl ForeignKey {
     pub fn refers_to(&self, table: &TableSchema) -> bool {
-        !table.temporary && self.parent_table == table.name && self.parent_database == table.database
+        !table.temporary
+            && self.parent_table == table.name
+            && self.parent_database == table.database
     }
 
     /// The columns that it refers to, and the parent's index on them. `None` if it lacks either.

@@ -2,7 +2,9 @@
 
 use sqlparser::ast;
 
-use super::{Column, ColumnDefault, ForeignKey, Index, KeyPart, PRIMARY, StorageEngine, Table, TableSchema};
+use super::{
+    Column, ColumnDefault, ForeignKey, Index, KeyPart, PRIMARY, StorageEngine, Table, TableSchema,
+};
 use crate::cost::engine_name;
 use crate::sql::parse::ReferenceAction;
 use crate::value::{DataType, StrKind, Value};
@@ -24,9 +26,13 @@ fn quote_text(text: &str) -> String {
 fn expression_text(expr: &ast::Expr) -> String {
     let text = expr.to_string();
     let (name, arguments) = text.split_at(text.find('(').unwrap_or(text.len()));
-    let is_now = ["current_timestamp", "now", "localtime", "localtimestamp"].iter().any(|now| name.eq_ignore_ascii_case(now));
+    let is_now = ["current_timestamp", "now", "localtime", "localtimestamp"]
+        .iter()
+        .any(|now| name.eq_ignore_ascii_case(now));
     match expr {
-        ast::Expr::Function(_) if is_now && arguments.is_empty() => "current_timestamp()".to_owned(),
+        ast::Expr::Function(_) if is_now && arguments.is_empty() => {
+            "current_timestamp()".to_owned()
+        }
         ast::Expr::Function(_) if is_now => format!("current_timestamp{arguments}"),
         ast::Expr::Function(_) | ast::Expr::Nested(_) => text,
         _ => format!("({text})"),
@@ -39,7 +45,8 @@ impl Table {
         let schema = &*self.schema;
         let columns = schema.columns.iter().map(|column| column.clause(schema));
         let indexes = schema.indexes.iter().map(|index| index.clause(schema));
-        let mut foreign_keys: Vec<_> = schema.foreign_keys.iter().map(|key| key.clause(schema)).collect();
+        let mut foreign_keys: Vec<_> =
+            schema.foreign_keys.iter().map(|key| key.clause(schema)).collect();
         foreign_keys.sort();
         let checks = schema.checks.iter().map(|check| {
             format!("CONSTRAINT {} CHECK ({})", quote_name(&check.name), check.condition)
@@ -64,10 +71,13 @@ impl Table {
         let collation = options.collation.iter().filter(|name| *name != "binary");
         words.extend(collation.map(|collation| format!("COLLATE={collation}")));
         words.extend(options.others.iter().map(|(name, value)| {
-            let is_word = !value.is_empty() && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
+            let is_word =
+                !value.is_empty() && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
             format!("{name}={}", if is_word { value.to_uppercase() } else { quote_text(value) })
         }));
-        words.extend(options.comment.iter().map(|comment| format!("COMMENT={}", quote_text(comment))));
+        words.extend(
+            options.comment.iter().map(|comment| format!("COMMENT={}", quote_text(comment))),
+        );
         words.join(" ")
     }
 }
@@ -96,7 +106,9 @@ impl Column {
     pub fn default_text(&self) -> Option<String> {
         match (&self.default, &self.data_type) {
             (ColumnDefault::Missing | ColumnDefault::Constant(Value::Null), _) => None,
-            (ColumnDefault::Constant(Value::UInt(bits)), DataType::Bit { .. }) => Some(format!("b'{bits:b}'")),
+            (ColumnDefault::Constant(Value::UInt(bits)), DataType::Bit { .. }) => {
+                Some(format!("b'{bits:b}'"))
+            }
             (ColumnDefault::Constant(value), data_type) => Some(data_type.to_text(value)),
             (ColumnDefault::Computed, _) => self.definition.default.as_ref().map(expression_text),
         }
@@ -123,7 +135,11 @@ impl Column {
             && definition.type_name.stand_in().is_none()
             && Some(collation.name()) != table.options.collation
         {
-            words.push(format!("CHARACTER SET {} COLLATE {}", collation.charset().name(), collation.name()));
+            words.push(format!(
+                "CHARACTER SET {} COLLATE {}",
+                collation.charset().name(),
+                collation.name()
+            ));
         }
         if let Some(expr) = &definition.generated {
             words.push(format!("GENERATED ALWAYS AS ({expr}) STORED"));
@@ -133,10 +149,14 @@ impl Column {
             words.push("NULL".to_owned());
         }
         words.extend(self.default_sql().map(|default| format!("DEFAULT {default}")));
-        words.extend(definition.on_update.iter().map(|now| format!("ON UPDATE {}", expression_text(now))));
+        words.extend(
+            definition.on_update.iter().map(|now| format!("ON UPDATE {}", expression_text(now))),
+        );
         words.extend(definition.auto_increment.then(|| "AUTO_INCREMENT".to_owned()));
         words.extend(definition.invisible.then(|| "INVISIBLE".to_owned()));
-        words.extend(definition.comment.iter().map(|comment| format!("COMMENT {}", quote_text(comment))));
+        words.extend(
+            definition.comment.iter().map(|comment| format!("COMMENT {}", quote_text(comment))),
+        );
         words.join(" ")
     }
 
@@ -148,7 +168,9 @@ impl Column {
                 let digits: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
                 Some(format!("x'{digits}'"))
             }
-            ColumnDefault::Constant(_) if is_quoted => self.default_text().map(|text| quote_text(&text)),
+            ColumnDefault::Constant(_) if is_quoted => {
+                self.default_text().map(|text| quote_text(&text))
+            }
             _ => self.default_text(),
         }
     }
@@ -167,8 +189,13 @@ impl Index {
             true => format!("UNIQUE KEY {}", quote_name(&self.name)),
             false => format!("KEY {}", quote_name(&self.name)),
         };
-        let method = if table.engine == StorageEngine::Memory && !self.hashed { " USING BTREE" } else { "" };
-        format!("{head} ({}){method}{}", parts.join(","), if self.ignored { " IGNORED" } else { "" })
+        let method =
+            if table.engine == StorageEngine::Memory && !self.hashed { " USING BTREE" } else { "" };
+        format!(
+            "{head} ({}){method}{}",
+            parts.join(","),
+            if self.ignored { " IGNORED" } else { "" }
+        )
     }
 }
 
@@ -196,6 +223,11 @@ impl ForeignKey {
 
     /// As errors name it: the child table, then the clause.
     pub fn describe(&self, child: &TableSchema) -> String {
-        format!("({}.{}, {})", quote_name(&child.database), quote_name(&child.name), self.clause(child))
+        format!(
+            "({}.{}, {})",
+            quote_name(&child.database),
+            quote_name(&child.name),
+            self.clause(child)
+        )
     }
 }

@@ -77,7 +77,9 @@ impl Snapshot {
             self.databases.get(database)?;
             Some(Object::Table(Arc::new(Table::sequence(database, name)?)))
         };
-        self.find(database, name).or_else(sequence).ok_or_else(|| self.no_such_table(database, name))
+        self.find(database, name)
+            .or_else(sequence)
+            .ok_or_else(|| self.no_such_table(database, name))
     }
 
     /// As [`Self::lookup`], where a view will not do.
@@ -101,8 +103,13 @@ impl Snapshot {
     }
 
     /// The foreign keys that refer to a table, each with the table that has it.
-    pub fn references_to<'a>(&'a self, parent: &'a TableSchema) -> impl Iterator<Item = (&'a Arc<Table>, &'a ForeignKey)> {
-        let keys = self.tables().flat_map(|child| child.schema.foreign_keys.iter().map(move |key| (child, key)));
+    pub fn references_to<'a>(
+        &'a self,
+        parent: &'a TableSchema,
+    ) -> impl Iterator<Item = (&'a Arc<Table>, &'a ForeignKey)> {
+        let keys = self
+            .tables()
+            .flat_map(|child| child.schema.foreign_keys.iter().map(move |key| (child, key)));
         keys.filter(|(_, key)| key.refers_to(parent))
     }
 

@@ -101,8 +101,12 @@ impl Table {
 
     /// Its pages, which every table that a statement may change has.
     pub fn store(&self) -> Result<&Store> {
-        let read_only = || Error::new(Code::NotUpdatable, format!("Table '{}' is read only", self.schema.name));
-        self.handler.store().filter(|_| self.schema.version != super::SchemaVersion::BUILT_IN).ok_or_else(read_only)
+        let read_only =
+            || Error::new(Code::NotUpdatable, format!("Table '{}' is read only", self.schema.name));
+        self.handler
+            .store()
+            .filter(|_| self.schema.version != super::SchemaVersion::BUILT_IN)
+            .ok_or_else(read_only)
     }
 
     /// The memory that its pages take, outside the buffer pool.
@@ -114,7 +118,9 @@ impl Table {
     pub fn with_rows(&self, store: Store, rows_changed: u64) -> Self {
         let mut next = Self { handler: Arc::new(store), ..self.clone() };
         next.rows_changed_since_statistics += rows_changed;
-        if next.statistics.get().is_none() || next.rows_changed_since_statistics > next.handler.rows() / 10 {
+        if next.statistics.get().is_none()
+            || next.rows_changed_since_statistics > next.handler.rows() / 10
+        {
             (next.statistics, next.rows_changed_since_statistics) = (Arc::default(), 0);
         }
         next

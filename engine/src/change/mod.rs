@@ -54,7 +54,12 @@ pub(crate) struct Outcome {
     pub messages: Vec<[String; 4]>,
 }
 
-pub(crate) fn define(definition: Definition, catalog: &Catalog, settings: &Settings, context: &dyn Context) -> Result<Outcome> {
+pub(crate) fn define(
+    definition: Definition,
+    catalog: &Catalog,
+    settings: &Settings,
+    context: &dyn Context,
+) -> Result<Outcome> {
     Scope::write(catalog, settings, context, |scope, draft| define::run(definition, scope, draft))
 }
 

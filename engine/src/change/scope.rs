@@ -31,7 +31,13 @@ impl Scope<'_> {
     ) -> Result<Outcome> {
         let mut draft = catalog.draft(&|| context.check_interrupt())?;
         let snapshot = draft.snapshot().clone();
-        let scope = Scope { settings, context, snapshot, warnings: Cell::new(0), line_variables: RefCell::default() };
+        let scope = Scope {
+            settings,
+            context,
+            snapshot,
+            warnings: Cell::new(0),
+            line_variables: RefCell::default(),
+        };
         let outcome = statement(&scope, &mut draft)?;
         draft.publish();
         Ok(outcome)
@@ -53,7 +59,10 @@ impl Scope<'_> {
         match self.find(self.database_of(name)?, &name.name)? {
             Object::Table(table) => Ok(table),
             Object::View(view) => {
-                let message = format!("'{}.{}' is a view. Name one of its tables instead", view.database, view.name);
+                let message = format!(
+                    "'{}.{}' is a view. Name one of its tables instead",
+                    view.database, view.name
+                );
                 Err(Error::new(Code::WrongObject, message))
             }
         }

@@ -47,7 +47,9 @@ pub(super) fn collect(schema: &TableSchema, store: &Store) -> Result<Vec<ColumnS
     }
     let summaries = samples.iter().zip(&schema.columns).map(|(sample, column)| ColumnStatistics {
         average_bytes: match column.data_type.collation() {
-            Some(_) if !sample.keys.is_empty() => sample.string_bytes as f64 / sample.keys.len() as f64,
+            Some(_) if !sample.keys.is_empty() => {
+                sample.string_bytes as f64 / sample.keys.len() as f64
+            }
             _ => bytes_without_data(&column.data_type),
         },
         scatter: sample.scatter(),

@@ -67,7 +67,8 @@ impl Histogram {
             distinct_values: hashes.len() as f64,
             null_fraction: if handler.rows() == 0 { 0.0 } else { 1.0 - valued_fraction },
             data_type: data_type.clone(),
-            rare_fraction: between_steps.max(0.0) / hashes.len().saturating_sub(steps.len()).max(1) as f64,
+            rare_fraction: between_steps.max(0.0)
+                / hashes.len().saturating_sub(steps.len()).max(1) as f64,
             steps: steps.into(),
         })
     }
@@ -93,7 +94,10 @@ impl Histogram {
             return (0.0, 0.0);
         }
         let value = shortened(&self.data_type, value, KEPT_CHARS);
-        let at = match self.steps.binary_search_by(|step| order(&self.data_type, &step.value, &value)) {
+        let at = match self
+            .steps
+            .binary_search_by(|step| order(&self.data_type, &step.value, &value))
+        {
             Ok(at) => return (self.steps[at].below, self.steps[at].below + self.steps[at].equal),
             Err(0) => return (0.0, 0.0),
             Err(at) => at,
@@ -103,7 +107,8 @@ impl Histogram {
         let Some(after) = self.steps.get(at) else { return (start, start) };
         let between = (after.below - start).max(0.0);
         let equal = self.rare_fraction.min(between);
-        let below = start + (between - equal) * self.progress([&before.value, &value, &after.value]);
+        let below =
+            start + (between - equal) * self.progress([&before.value, &value, &after.value]);
         (below, below + equal)
     }
 
@@ -144,7 +149,8 @@ fn order(data_type: &DataType, left: &Value, right: &Value) -> Ordering {
 /// A value is a step if it is the first, or if a bucket ends among its rows.
 fn steps_of(mut sample: Vec<Value>, data_type: &DataType, valued_fraction: f64) -> Vec<Step> {
     sample.sort_by(|left, right| order(data_type, left, right));
-    let runs: Vec<_> = sample.chunk_by(|left, right| order(data_type, left, right).is_eq()).collect();
+    let runs: Vec<_> =
+        sample.chunk_by(|left, right| order(data_type, left, right).is_eq()).collect();
     let share = |rows: usize| rows as f64 / sample.len() as f64 * valued_fraction;
     let bucket_of = |position: usize| position * BUCKETS / sample.len();
     let mut steps = Vec::new();
@@ -152,7 +158,11 @@ fn steps_of(mut sample: Vec<Value>, data_type: &DataType, valued_fraction: f64) 
     for run in &runs {
         let end = start + run.len();
         if runs.len() <= BUCKETS || start == 0 || bucket_of(start) != bucket_of(end) {
-            steps.push(Step { value: run[0].clone(), below: share(start), equal: share(run.len()) });
+            steps.push(Step {
+                value: run[0].clone(),
+                below: share(start),
+                equal: share(run.len()),
+            });
         }
         start = end;
     }

@@ -16,14 +16,19 @@ struct Tally {
     values: u64,
 }
 
-pub(super) fn collect(schema: &TableSchema, store: &Store, index: usize) -> Result<IndexStatistics> {
+pub(super) fn collect(
+    schema: &TableSchema,
+    store: &Store,
+    index: usize,
+) -> Result<IndexStatistics> {
     let mut tallies = vec![Tally::default(); schema.indexes[index].parts.len()];
     let mut previous_key = Vec::new();
     let mut sampler = Sampler::new(store.rows(), SAMPLE_PAIRS);
     let mut previous_page = None;
     let (mut pairs, mut jumps) = (0u64, 0u64);
     store.visit_entries(index, |entry| {
-        let same_bytes = entry.key.iter().zip(&previous_key).take_while(|(new, old)| new == old).count();
+        let same_bytes =
+            entry.key.iter().zip(&previous_key).take_while(|(new, old)| new == old).count();
         let parts = entry.part_ends().take_while(|(_, is_null)| !is_null);
         for (tally, (end, _)) in tallies.iter_mut().zip(parts) {
             tally.entries += 1;
@@ -42,7 +47,10 @@ pub(super) fn collect(schema: &TableSchema, store: &Store, index: usize) -> Resu
     })?;
     let ratio = |part: u64, whole: u64| part as f64 / whole.max(1) as f64;
     Ok(IndexStatistics {
-        rows_per_key: tallies.iter().map(|tally| ratio(tally.entries, tally.values).max(1.0)).collect(),
+        rows_per_key: tallies
+            .iter()
+            .map(|tally| ratio(tally.entries, tally.values).max(1.0))
+            .collect(),
         null_fraction: ratio(store.rows() - tallies[0].entries, store.rows()),
         scatter: ratio(jumps, pairs),
     })

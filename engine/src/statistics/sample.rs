@@ -13,7 +13,8 @@ pub(super) struct Sampler {
 
 impl Sampler {
     pub fn new(rows: u64, size: u64) -> Self {
-        let mut sampler = Self { rows, stretches: size.min(rows).max(1), taken: 0, position: 0, next: 0 };
+        let mut sampler =
+            Self { rows, stretches: size.min(rows).max(1), taken: 0, position: 0, next: 0 };
         sampler.next = sampler.pick();
         sampler
     }
@@ -32,7 +33,9 @@ impl Sampler {
 
     fn pick(&self) -> u64 {
         const MIXER: u64 = 0x9E37_79B9_7F4A_7C15;
-        let start_of = |stretch: u64| (u128::from(self.rows) * u128::from(stretch) / u128::from(self.stretches)) as u64;
+        let start_of = |stretch: u64| {
+            (u128::from(self.rows) * u128::from(stretch) / u128::from(self.stretches)) as u64
+        };
         let (start, end) = (start_of(self.taken), start_of(self.taken + 1));
         let mixed = (self.taken + 1).wrapping_mul(MIXER);
         start + ((mixed ^ mixed >> 29).wrapping_mul(MIXER) >> 16) % (end - start).max(1)

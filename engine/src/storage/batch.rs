@@ -90,7 +90,8 @@ impl<'a> Edits<'a> {
     /// Splits off the first edits, as far as their keys satisfy `belongs`.
     pub fn take_while(&mut self, belongs: impl Fn(SearchKey<'a>) -> bool) -> Self {
         let belongs_at = |at: usize| belongs(self.key_of(&self.edits[at]));
-        let (taken, rest) = self.edits.split_at(super::page::gallop(0..self.edits.len(), belongs_at));
+        let (taken, rest) =
+            self.edits.split_at(super::page::gallop(0..self.edits.len(), belongs_at));
         self.edits = rest;
         Self { bytes: self.bytes, edits: taken }
     }

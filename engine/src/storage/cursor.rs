@@ -116,7 +116,7 @@ pub(super) struct EntryCursor<'a> {
 
 impl<'a> EntryCursor<'a> {
     pub fn new(store: &'a Store, index: usize, decoder: Decoder) -> Self {
- let (searched, table) = (store.searched(index), &*store.format);
+        let (searched, table) = (store.searched(index), &*store.format);
         let cursor = RangeCursor::new(searched.tree_for(&[]), ByteRange::default());
         Self { cursor, searched, format: &table.indexes[index], table, index, decoder }
     }
@@ -148,7 +148,7 @@ impl IndexCursor for EntryCursor<'_> {
 
     fn rowid(&mut self) -> &[u8] {
         let (page, at) = self.cursor.current();
-self.table.rowid_in(self.index, page, at)
+        self.table.rowid_in(self.index, page, at)
     }
 
     fn stats(&self) -> CursorStats {

@@ -62,12 +62,14 @@ impl Heap {
         rewrites: &[Rewrite<'_>],
         placement: Placement<'_>,
     ) -> Result<(u64, Vec<Address>)> {
-        let (mut builder, mut displaced, mut pages_written) = (PageBuilder::default(), Vec::new(), 0);
+        let (mut builder, mut displaced, mut pages_written) =
+            (PageBuilder::default(), Vec::new(), 0);
         for of_page in rewrites.chunk_by(|left, right| left.address.page == right.address.page) {
             let number = of_page[0].address.page as usize;
             let page = self.pages.get(number).clone();
             let pinned = page.pin(&mut CursorStats::default())?;
-            let mut rows: Vec<&[u8]> = (0..pinned.len()).map(|at| pinned.view().record(at)).collect();
+            let mut rows: Vec<&[u8]> =
+                (0..pinned.len()).map(|at| pinned.view().record(at)).collect();
             let mut bytes = page.size().bytes as usize;
             for Rewrite { address, row } in of_page {
                 let slot = usize::from(address.slot);
@@ -163,7 +165,13 @@ pub(super) struct HeapCursor<'a> {
 
 impl<'a> HeapCursor<'a> {
     pub fn new(heap: &'a Heap) -> Self {
-        Self { heap, page: Pinned::default(), next_page: 0, next_slot: 0, stats: CursorStats::default() }
+        Self {
+            heap,
+            page: Pinned::default(),
+            next_page: 0,
+            next_slot: 0,
+            stats: CursorStats::default(),
+        }
     }
 
     pub fn rewind(&mut self) {

@@ -9,10 +9,15 @@ use rayon::{ThreadPool, ThreadPoolBuilder};
 const PARALLEL_ROWS: u64 = 2000;
 
 /// The engine's own, because the global pool may be busy feeding the very statement that waits.
-static THREADS: LazyLock<Option<ThreadPool>> = LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
+static THREADS: LazyLock<Option<ThreadPool>> =
+    LazyLock::new(|| ThreadPoolBuilder::new().build().ok());
 
 /// Runs `work` on each job, where a job goes over `rows` rows. The results keep the jobs' order.
-pub(crate) fn map_jobs<J: Send, R: Send>(jobs: Vec<J>, rows: u64, work: impl Fn(J) -> R + Sync) -> Vec<R> {
+pub(crate) fn map_jobs<J: Send, R: Send>(
+    jobs: Vec<J>,
+    rows: u64,
+    work: impl Fn(J) -> R + Sync,
+) -> Vec<R> {
     // A rayon thread that waits takes up other tasks, and one of those could want the write lock
     // that it holds.
     if rows >= PARALLEL_ROWS

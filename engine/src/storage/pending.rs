@@ -104,7 +104,9 @@ impl Store {
         let jobs = tree.map(Job::Rows).into_iter().chain(secondary.map(Job::Index)).collect();
         let pages = map_jobs(jobs, (added.len() + removed.len()) as u64, |job| match job {
             Job::Rows(tree) => tree.apply(row_batch(changes).sorted(), placement),
-            Job::Index((index, entries)) => entries.apply(entry_batch(format, index, changes), placement),
+            Job::Index((index, entries)) => {
+                entries.apply(entry_batch(format, index, changes), placement)
+            }
         });
         Ok(heap_pages + pages.into_iter().sum::<Result<u64>>()?)
     }
@@ -196,19 +198,25 @@ fn apply_to_heap(
     removed: &RowBuffer,
     placement: Placement<'_>,
 ) -> Result<u64> {
-    let rewrite = |row: &BufferedRow, new| Some(Rewrite { address: Address::from_bytes(&row.rowid)?, row: new });
+    let rewrite = |row: &BufferedRow, new| {
+        Some(Rewrite { address: Address::from_bytes(&row.rowid)?, row: new })
+    };
     let overwrites = added.live().filter_map(|row| rewrite(row, Some(added.record(row))));
-    let mut rewrites: Vec<_> = overwrites.chain(removed.live().filter_map(|row| rewrite(row, None))).collect();
+    let mut rewrites: Vec<_> =
+        overwrites.chain(removed.live().filter_map(|row| rewrite(row, None))).collect();
     // An updated row is among both, and the stable sort lets its overwrite win.
     rewrites.sort_by_key(|rewrite| rewrite.address);
     rewrites.dedup_by_key(|rewrite| rewrite.address);
     let (rewritten_pages, displaced) = heap.rewrite(&rewrites, placement)?;
 
     let needs_place = |row: &BufferedRow| {
-        row.length > 0 && Address::from_bytes(&row.rowid).is_none_or(|old| displaced.binary_search(&old).is_ok())
+        row.length > 0
+            && Address::from_bytes(&row.rowid)
+                .is_none_or(|old| displaced.binary_search(&old).is_ok())
     };
     let homeless = added.rows.iter().filter(|row| needs_place(row));
-    let (appended_pages, addresses) = heap.append(homeless.map(|row| added.record(row)), placement)?;
+    let (appended_pages, addresses) =
+        heap.append(homeless.map(|row| added.record(row)), placement)?;
     for (row, address) in added.rows.iter_mut().filter(|row| needs_place(row)).zip(addresses) {
         row.rowid = KeyBytes::from_slice(&address.to_bytes());
     }

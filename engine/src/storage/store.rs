@@ -153,7 +153,11 @@ impl Store {
     }
 
     /// Shows `visit` each entry of an index in order.
-    pub fn visit_entries(&self, index: usize, mut visit: impl FnMut(Entry<'_>) -> Result<()>) -> Result<()> {
+    pub fn visit_entries(
+        &self,
+        index: usize,
+        mut visit: impl FnMut(Entry<'_>) -> Result<()>,
+    ) -> Result<()> {
         let format = &self.format.indexes[index];
         for leaf in self.searched(index).trees().into_iter().flat_map(Tree::leaves) {
             let pinned = leaf.pin(&mut CursorStats::default())?;
@@ -168,7 +172,9 @@ impl Store {
 
     pub(super) fn searched(&self, index: usize) -> Searched<'_> {
         match (&self.indexes[index], &self.rows) {
-            (Entries::Tree(tree), _) | (Entries::Clustered, Rows::Tree(tree)) => Searched::Tree(tree),
+            (Entries::Tree(tree), _) | (Entries::Clustered, Rows::Tree(tree)) => {
+                Searched::Tree(tree)
+            }
             (Entries::Hash(hash), _) => Searched::Hash(hash),
             (Entries::Clustered, Rows::Heap(_)) => unreachable!("a heap has no clustered index"),
         }
@@ -246,8 +252,11 @@ impl Handler for Store {
         let field_of = |read: &ColumnRead| {
             (format.field(read.column).expect("the index holds the column"), read.slot.0)
         };
-        let decoder =
-            if is_clustered { self.row_decoder(columns) } else { columns.iter().map(field_of).collect() };
+        let decoder = if is_clustered {
+            self.row_decoder(columns)
+        } else {
+            columns.iter().map(field_of).collect()
+        };
         Box::new(EntryCursor::new(self, index, decoder))
     }
 

@@ -82,7 +82,9 @@ impl Writer {
             }
             format.write_declared(row, &mut self.range.low);
             if self.range.low.len() > MAX_KEY_BYTES {
-                let message = format!("A unique key takes more than {MAX_KEY_BYTES} bytes. Index a prefix of the column");
+                let message = format!(
+                    "A unique key takes more than {MAX_KEY_BYTES} bytes. Index a prefix of the column"
+                );
                 return Err(Error::new(Code::KeyTooLong, message));
             }
             if let Some(other) = self.find_unique(index)?.filter(|other| own != Some(other)) {
@@ -93,7 +95,12 @@ impl Writer {
     }
 
     /// Up to `limit` rows with these values in the first parts of an index. It may flush.
-    pub fn find(&mut self, index: usize, values: &[Value], limit: usize) -> Result<SmallVec<[RowHandle; 1]>> {
+    pub fn find(
+        &mut self,
+        index: usize,
+        values: &[Value],
+        limit: usize,
+    ) -> Result<SmallVec<[RowHandle; 1]>> {
         let format = &self.store.format.indexes[index];
         if format.write_start(values, &mut self.range.low).is_err() {
             return Ok(SmallVec::new());
@@ -114,12 +121,14 @@ impl Writer {
             RowHandle::Stored(rowid) => rowid,
         };
         match &self.store.rows {
-            Rows::Tree(tree) => {
-                Ok(Finger::new(tree).find(rowid)?.map(|(page, at)| decode(page.onward(at))).is_some())
-            }
+            Rows::Tree(tree) => Ok(Finger::new(tree)
+                .find(rowid)?
+                .map(|(page, at)| decode(page.onward(at)))
+                .is_some()),
             Rows::Heap(heap) => {
                 let mut cursor = HeapCursor::new(heap);
-                let is_there = Address::from_bytes(rowid).map_or(Ok(false), |at| cursor.jump_to(at))?;
+                let is_there =
+                    Address::from_bytes(rowid).map_or(Ok(false), |at| cursor.jump_to(at))?;
                 if is_there {
                     let (page, at) = cursor.current();
                     decode(page.onward(at));
@@ -133,7 +142,9 @@ impl Writer {
     pub fn insert(&mut self, row: &[Value]) {
         let mut rowid = KeyBytes::new();
         if matches!(self.store.rows, Rows::Tree(_)) && self.store.format.clustered.is_none() {
-            rowid.extend_from_slice(&self.store.next_hidden_rowid.to_be_bytes()[8 - Address::BYTES..]);
+            rowid.extend_from_slice(
+                &self.store.next_hidden_rowid.to_be_bytes()[8 - Address::BYTES..],
+            );
             self.store.next_hidden_rowid += 1;
         }
         self.add(row, rowid);

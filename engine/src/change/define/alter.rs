@@ -6,13 +6,22 @@ use sqlparser::tokenizer::{Token, Tokenizer};
 
 use super::blueprint::{Blueprint, is_named};
 use super::{check_name, rebuild, references, table_exists};
-use crate::catalog::{Database, Draft, Object, SchemaVersion, Table, TableSchema, View, collation_among, same_name};
+use crate::catalog::{
+    Database, Draft, Object, SchemaVersion, Table, TableSchema, View, collation_among, same_name,
+};
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
-use crate::sql::parse::{self, Alteration, ColumnDefinition, Constraint, IndexKind, Options, Place, TableName};
+use crate::sql::parse::{
+    self, Alteration, ColumnDefinition, Constraint, IndexKind, Options, Place, TableName,
+};
 use crate::value::Collation;
 
-pub(super) fn database(name: Option<String>, options: &Options, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<()> {
+pub(super) fn database(
+    name: Option<String>,
+    options: &Options,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
     let unnamed_table = TableName { database: name, name: String::new() };
     let name = scope.database_of(&unnamed_table)?;
     let old = draft.snapshot().database(name)?;
@@ -22,7 +31,12 @@ pub(super) fn database(name: Option<String>, options: &Options, scope: &Scope<'_
     Ok(())
 }
 
-pub(super) fn table(table: &Table, mut alterations: Vec<Alteration>, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<()> {
+pub(super) fn table(
+    table: &Table,
+    mut alterations: Vec<Alteration>,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
     let old = &table.schema;
     let mut alterer = Alterer {
         blueprint: Blueprint::of(old)?,
@@ -33,9 +47,15 @@ pub(super) fn table(table: &Table, mut alterations: Vec<Alteration>, scope: &Sco
     };
     // What is dropped is what the table had, wherever the clause stands.
     alterations.sort_by_key(|alteration| {
-        !matches!(alteration, Alteration::DropColumn { .. } | Alteration::DropIndex { .. } | Alteration::DropConstraint { .. })
+        !matches!(
+            alteration,
+            Alteration::DropColumn { .. }
+                | Alteration::DropIndex { .. }
+                | Alteration::DropConstraint { .. }
+        )
     });
-    let is_redefined = alterations.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
+    let is_redefined =
+        alterations.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
     alterations.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
     alterer.rename_columns()?;
     let Alterer { blueprint, sources, new_name, .. } = alterer;
@@ -44,18 +64,27 @@ pub(super) fn table(table: &Table, mut alterations: Vec<Alteration>, scope: &Sco
         let next_auto_increment = blueprint.options.auto_increment;
         let schema = blueprint.build(scope)?;
         references::follow(old, draft, |key| {
-            key.parent_columns.iter_mut().for_each(|name| rename_among(name, old, &sources, &|at| &schema.columns[at].name));
+            key.parent_columns
+                .iter_mut()
+                .for_each(|name| rename_among(name, old, &sources, &|at| &schema.columns[at].name));
         })?;
         rebuild::rebuild(table, schema, &sources, next_auto_increment, scope, draft)?;
     }
     let own_name = TableName { database: Some(old.database.clone()), name: old.name.clone() };
     match new_name {
-        Some(to) if (scope.database_of(&to)?, &to.name) != (&old.database, &old.name) => rename(&own_name, &to, scope, draft),
+        Some(to) if (scope.database_of(&to)?, &to.name) != (&old.database, &old.name) => {
+            rename(&own_name, &to, scope, draft)
+        }
         _ => Ok(()),
     }
 }
 
-pub(super) fn rename(from: &TableName, to: &TableName, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<()> {
+pub(super) fn rename(
+    from: &TableName,
+    to: &TableName,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
     let (database, name) = (scope.database_of(to)?.to_owned(), to.name.clone());
     check_name(&name, "table", Code::WrongTableName)?;
     let object = draft.snapshot().lookup(scope.database_of(from)?, &from.name)?;
@@ -68,7 +97,12 @@ pub(super) fn rename(from: &TableName, to: &TableName, scope: &Scope<'_>, draft:
         Object::Table(table) => table,
     };
     table.store()?;
-    let mut schema = TableSchema { database: database.clone(), name: name.clone(), version: SchemaVersion::next(), ..(*table.schema).clone() };
+    let mut schema = TableSchema {
+        database: database.clone(),
+        name: name.clone(),
+        version: SchemaVersion::next(),
+        ..(*table.schema).clone()
+    };
     let old_stem = format!("{}_ibfk_", table.schema.name);
     for key in &mut schema.foreign_keys {
         if let Some(number) = key.name.strip_prefix(&old_stem) {
@@ -76,11 +110,18 @@ pub(super) fn rename(from: &TableName, to: &TableName, scope: &Scope<'_>, draft:
         }
     }
     draft.put_table(table.with_schema(schema))?;
-    references::follow(&table.schema, draft, |key| (key.parent_database, key.parent_table) = (database.clone(), name.clone()))
+    references::follow(&table.schema, draft, |key| {
+        (key.parent_database, key.parent_table) = (database.clone(), name.clone())
+    })
 }
 
 /// Gives an old column's name the name that it has now, which `name_at` has by position.
-fn rename_among<'a>(name: &mut String, old: &TableSchema, sources: &[Option<usize>], name_at: &dyn Fn(usize) -> &'a String) {
+fn rename_among<'a>(
+    name: &mut String,
+    old: &TableSchema,
+    sources: &[Option<usize>],
+    name_at: &dyn Fn(usize) -> &'a String,
+) {
     let old_column = old.column_named(name);
     if let Some(at) = sources.iter().position(|source| source.is_some() && *source == old_column) {
         name.clone_from(name_at(at));
@@ -99,10 +140,17 @@ struct Alterer<'a> {
 impl Alterer<'_> {
     fn apply(&mut self, alteration: Alteration) -> Result<()> {
         match alteration {
-            Alteration::AddColumn { column, if_not_exists: true, .. } if self.blueprint.column_named(&column.name).is_some() => {
-                self.scope.note(Code::DuplicateColumn, format!("Duplicate column name '{}'", column.name));
+            Alteration::AddColumn { column, if_not_exists: true, .. }
+                if self.blueprint.column_named(&column.name).is_some() =>
+            {
+                self.scope.note(
+                    Code::DuplicateColumn,
+                    format!("Duplicate column name '{}'", column.name),
+                );
             }
-            Alteration::AddColumn { column, place, .. } => self.put_column(*column, None, place, self.sources.len())?,
+            Alteration::AddColumn { column, place, .. } => {
+                self.put_column(*column, None, place, self.sources.len())?
+            }
             Alteration::ChangeColumn { name, column, place } => {
                 let at = self.column_that_was(&name)?;
                 self.blueprint.columns.remove(at);
@@ -118,20 +166,29 @@ impl Alterer<'_> {
                 self.blueprint.columns[at].default = default.map(|default| *default);
             }
             Alteration::DropColumn { name, if_exists } => self.drop_column(&name, if_exists)?,
-            Alteration::AddConstraint { constraint, if_not_exists } => match self.taken_name(&constraint) {
-                Some(name) if if_not_exists => self.scope.note(Code::DuplicateKeyName, format!("Duplicate key name '{name}'")),
-                _ => self.blueprint.add_constraint(constraint, self.scope),
-            },
+            Alteration::AddConstraint { constraint, if_not_exists } => {
+                match self.taken_name(&constraint) {
+                    Some(name) if if_not_exists => self
+                        .scope
+                        .note(Code::DuplicateKeyName, format!("Duplicate key name '{name}'")),
+                    _ => self.blueprint.add_constraint(constraint, self.scope),
+                }
+            }
             Alteration::DropIndex { name, if_exists } => match self.blueprint.index_named(&name) {
                 Some(at) => drop(self.blueprint.indexes.remove(at)),
                 None => self.cannot_drop("INDEX", &name, if_exists)?,
             },
-            Alteration::DropConstraint { name, if_exists } => self.drop_constraint(&name, if_exists)?,
+            Alteration::DropConstraint { name, if_exists } => {
+                self.drop_constraint(&name, if_exists)?
+            }
             Alteration::RenameIndex { from, to } => {
                 let at = self.index_named(&from)?;
                 let index = &mut self.blueprint.indexes[at];
                 if index.definition.kind == IndexKind::Primary {
-                    return Err(Error::new(Code::WrongIndexName, "The primary key cannot be renamed"));
+                    return Err(Error::new(
+                        Code::WrongIndexName,
+                        "The primary key cannot be renamed",
+                    ));
                 }
                 index.definition.name = Some(to);
             }
@@ -142,7 +199,11 @@ impl Alterer<'_> {
             Alteration::Rename(name) => self.new_name = Some(name),
             Alteration::Options(options) => self.blueprint.set_options(options, self.scope)?,
             Alteration::ConvertCharset { charset, collation } => {
-                self.convert(collation_among(Some(&charset), collation.as_deref(), Collation::DEFAULT)?);
+                self.convert(collation_among(
+                    Some(&charset),
+                    collation.as_deref(),
+                    Collation::DEFAULT,
+                )?);
             }
         }
         Ok(())
@@ -150,7 +211,10 @@ impl Alterer<'_> {
 
     /// The column that had this name before the statement, or else the one that has it now.
     fn column_that_was(&self, name: &str) -> Result<usize> {
-        let old = self.old.column_named(name).and_then(|old| self.sources.iter().position(|source| *source == Some(old)));
+        let old = self
+            .old
+            .column_named(name)
+            .and_then(|old| self.sources.iter().position(|source| *source == Some(old)));
         old.or_else(|| self.blueprint.column_named(name)).ok_or_else(|| self.unknown_column(name))
     }
 
@@ -159,15 +223,28 @@ impl Alterer<'_> {
     }
 
     fn index_named(&self, name: &str) -> Result<usize> {
-        let unknown = || Error::new(Code::UnknownKey, format!("Key '{name}' doesn't exist in table '{}'", self.old.name));
+        let unknown = || {
+            Error::new(
+                Code::UnknownKey,
+                format!("Key '{name}' doesn't exist in table '{}'", self.old.name),
+            )
+        };
         self.blueprint.index_named(name).ok_or_else(unknown)
     }
 
-    fn put_column(&mut self, column: ColumnDefinition, source: Option<usize>, place: Option<Place>, otherwise: usize) -> Result<()> {
+    fn put_column(
+        &mut self,
+        column: ColumnDefinition,
+        source: Option<usize>,
+        place: Option<Place>,
+        otherwise: usize,
+    ) -> Result<()> {
         let at = match place {
             None => otherwise,
             Some(Place::First) => 0,
-            Some(Place::After(name)) => self.blueprint.column_named(&name).ok_or_else(|| self.unknown_column(&name))? + 1,
+            Some(Place::After(name)) => {
+                self.blueprint.column_named(&name).ok_or_else(|| self.unknown_column(&name))? + 1
+            }
         };
         self.blueprint.columns.insert(at, column);
         self.sources.insert(at, source);
@@ -198,7 +275,9 @@ impl Alterer<'_> {
             foreign_keys.remove(at);
         } else if let Some(at) = checks.iter().position(|check| same_name(&check.name, name)) {
             checks.remove(at);
-        } else if let Some(at) = indexes.iter().position(|index| index.definition.kind != IndexKind::Plain && is_named(&index.definition.name, name)) {
+        } else if let Some(at) = indexes.iter().position(|index| {
+            index.definition.kind != IndexKind::Plain && is_named(&index.definition.name, name)
+        }) {
             indexes.remove(at);
         } else {
             return self.cannot_drop("CONSTRAINT", name, if_exists);
@@ -207,7 +286,10 @@ impl Alterer<'_> {
     }
 
     fn cannot_drop(&self, kind: &str, name: &str, if_exists: bool) -> Result<()> {
-        let error = Error::new(Code::CannotDrop, format!("Can't DROP {kind} `{name}`; check that it exists"));
+        let error = Error::new(
+            Code::CannotDrop,
+            format!("Can't DROP {kind} `{name}`; check that it exists"),
+        );
         self.scope.tolerate(if_exists, error)
     }
 
@@ -223,8 +305,13 @@ impl Alterer<'_> {
                 };
                 name.filter(|name| self.blueprint.index_named(name).is_some())
             }
-            Constraint::ForeignKey(key) => key.name.clone().filter(|name| foreign_keys.iter().any(|key| is_named(&key.name, name))),
-            Constraint::Check { name, .. } => name.clone().filter(|name| checks.iter().any(|check| same_name(&check.name, name))),
+            Constraint::ForeignKey(key) => key
+                .name
+                .clone()
+                .filter(|name| foreign_keys.iter().any(|key| is_named(&key.name, name))),
+            Constraint::Check { name, .. } => {
+                name.clone().filter(|name| checks.iter().any(|check| same_name(&check.name, name)))
+            }
         }
     }
 
@@ -239,35 +326,52 @@ impl Alterer<'_> {
 
     /// Carries the new names of columns into the keys and expressions that the table already had.
     fn rename_columns(&mut self) -> Result<()> {
-        let names: Vec<_> = self.blueprint.columns.iter().map(|column| column.name.clone()).collect();
-        let is_renamed = |(source, name): (&Option<usize>, &String)| source.is_some_and(|old| self.old.columns[old].name != *name);
+        let names: Vec<_> =
+            self.blueprint.columns.iter().map(|column| column.name.clone()).collect();
+        let is_renamed = |(source, name): (&Option<usize>, &String)| {
+            source.is_some_and(|old| self.old.columns[old].name != *name)
+        };
         if !self.sources.iter().zip(&names).any(is_renamed) {
             return Ok(());
         }
-        let rename = |name: &mut String| rename_among(name, self.old, &self.sources, &|at| &names[at]);
+        let rename =
+            |name: &mut String| rename_among(name, self.old, &self.sources, &|at| &names[at]);
         let Blueprint { indexes, foreign_keys, checks, columns, .. } = &mut self.blueprint;
         let old_indexes = indexes.iter_mut().filter(|index| index.is_old);
-        old_indexes.flat_map(|index| &mut index.definition.parts).for_each(|part| rename(&mut part.column));
+        old_indexes
+            .flat_map(|index| &mut index.definition.parts)
+            .for_each(|part| rename(&mut part.column));
         for key in foreign_keys {
-            let Some(old) = self.old.foreign_keys.iter().find(|old| is_named(&key.name, &old.name)) else { continue };
+            let Some(old) = self.old.foreign_keys.iter().find(|old| is_named(&key.name, &old.name))
+            else {
+                continue;
+            };
             key.columns.iter_mut().for_each(rename);
             if old.refers_to(self.old) {
                 key.parent_columns.iter_mut().for_each(rename);
             }
         }
-        let old_checks = checks.iter_mut().filter(|check| self.old.checks.contains(check)).map(|check| &mut check.condition);
+        let old_checks = checks
+            .iter_mut()
+            .filter(|check| self.old.checks.contains(check))
+            .map(|check| &mut check.condition);
         let is_old = |expr: &&mut ast::Expr| {
             let mut definitions = self.old.columns.iter().map(|column| &column.definition);
-            definitions.any(|old| [&old.generated, &old.default].iter().any(|old| old.as_ref() == Some(expr)))
+            definitions.any(|old| {
+                [&old.generated, &old.default].iter().any(|old| old.as_ref() == Some(expr))
+            })
         };
-        let computed = columns.iter_mut().flat_map(|column| column.generated.iter_mut().chain(&mut column.default));
+        let computed = columns
+            .iter_mut()
+            .flat_map(|column| column.generated.iter_mut().chain(&mut column.default));
         old_checks.chain(computed.filter(is_old)).try_for_each(|expr| rename_in(expr, &rename))
     }
 }
 
 /// Renames the words of an expression that are not the names of functions.
 fn rename_in(expr: &mut ast::Expr, rename: &dyn Fn(&mut String)) -> Result<()> {
-    let tokens = Tokenizer::new(&MySqlDialect {}, &expr.to_string()).with_unescape(false).tokenize();
+    let tokens =
+        Tokenizer::new(&MySqlDialect {}, &expr.to_string()).with_unescape(false).tokenize();
     let tokens = tokens.map_err(|error| Error::new(Code::Syntax, error.to_string()))?;
     let (mut text, mut is_changed) = (String::new(), false);
     for (at, token) in tokens.iter().enumerate() {

@@ -8,7 +8,12 @@ use crate::sql::parse::{Histograms, TableName};
 use crate::statistics::Histogram;
 use crate::storage::map_jobs;
 
-pub(super) fn analyze(names: &[TableName], histograms: &Histograms, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn analyze(
+    names: &[TableName],
+    histograms: &Histograms,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     let status = match histograms {
         Histograms::All | Histograms::Update(_) => Some("Engine-independent statistics collected"),
         Histograms::Keep | Histograms::Drop(_) => None,
@@ -21,7 +26,11 @@ pub(super) fn analyze(names: &[TableName], histograms: &Histograms, scope: &Scop
 }
 
 /// Writes each table again, which fills its pages.
-pub(super) fn optimize(names: &[TableName], scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn optimize(
+    names: &[TableName],
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     report(names, "optimize", None, scope, |table| rebuild::compact(table, scope, draft))
 }
 
@@ -35,7 +44,9 @@ fn report(
     let mut messages = Vec::new();
     for name in names {
         let full_name = format!("{}.{}", scope.database_of(name)?, name.name);
-        let mut say = |kind: &str, text: &str| messages.push([&full_name, operation, kind, text].map(str::to_owned));
+        let mut say = |kind: &str, text: &str| {
+            messages.push([&full_name, operation, kind, text].map(str::to_owned))
+        };
         match scope.table(name) {
             Ok(table) => {
                 scope.context.check_interrupt()?;
@@ -54,8 +65,16 @@ fn report(
 fn histograms_after(table: &Table, change: &Histograms) -> Result<Vec<Option<Histogram>>> {
     let schema = &table.schema;
     let columns_named = |names: &[String]| -> Result<Vec<usize>> {
-        let unknown = |name| Error::new(Code::UnknownColumn, format!("Unknown column '{name}' in table '{}'", schema.name));
-        names.iter().map(|name| schema.column_named(name).ok_or_else(|| unknown(name.clone()))).collect()
+        let unknown = |name| {
+            Error::new(
+                Code::UnknownColumn,
+                format!("Unknown column '{name}' in table '{}'", schema.name),
+            )
+        };
+        names
+            .iter()
+            .map(|name| schema.column_named(name).ok_or_else(|| unknown(name.clone())))
+            .collect()
     };
     let all: Vec<_> = (0..schema.columns.len()).collect();
     let (collected, dropped) = match change {
@@ -66,7 +85,8 @@ fn histograms_after(table: &Table, change: &Histograms) -> Result<Vec<Option<His
     };
     let histograms = map_jobs(all, table.handler.rows(), |column| {
         if collected.contains(&column) {
-            return Histogram::collect(&*table.handler, column, &schema.columns[column].data_type).map(Some);
+            return Histogram::collect(&*table.handler, column, &schema.columns[column].data_type)
+                .map(Some);
         }
         Ok(table.histogram(column).filter(|_| !dropped.contains(&column)).cloned())
     });

@@ -1,12 +1,15 @@
 //! A table's definition while statements edit it, with everything still referred to by name.
 
 use super::{check_name, columns, indexes, references};
-use crate::catalog::{Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, same_name, with_collation};
+use crate::catalog::{
+    Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, same_name, with_collation,
+};
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::sql::bind;
 use crate::sql::parse::{
-    ColumnDefinition, Constraint, ForeignKeyDefinition, IndexDefinition, IndexKind, IndexPart, Options, TableName,
+    ColumnDefinition, Constraint, ForeignKeyDefinition, IndexDefinition, IndexKind, IndexPart,
+    Options, TableName,
 };
 use crate::value::Collation;
 
@@ -40,7 +43,8 @@ impl Blueprint {
             database: database.to_owned(),
             name: name.to_owned(),
             temporary: false,
-            engine: engine_named(&scope.settings.default_storage_engine).unwrap_or(StorageEngine::InnoDb),
+            engine: engine_named(&scope.settings.default_storage_engine)
+                .unwrap_or(StorageEngine::InnoDb),
             collation,
             options: Options::default(),
             columns: Vec::new(),
@@ -76,7 +80,10 @@ impl Blueprint {
             name: Some(key.name.clone()),
             index_name: None,
             columns: key.columns.iter().copied().map(name_of).collect(),
-            parent: TableName { database: Some(key.parent_database.clone()), name: key.parent_table.clone() },
+            parent: TableName {
+                database: Some(key.parent_database.clone()),
+                name: key.parent_table.clone(),
+            },
             parent_columns: key.parent_columns.clone(),
             on_delete: key.on_delete,
             on_update: key.on_update,
@@ -108,13 +115,19 @@ impl Blueprint {
         self.collation = options.collation_or(self.collation)?;
         if let Some(name) = &options.engine {
             self.engine = engine_named(name).unwrap_or_else(|| {
-                let message = format!("Unknown storage engine '{name}'. Using InnoDB for table '{}'", self.name);
+                let message = format!(
+                    "Unknown storage engine '{name}'. Using InnoDB for table '{}'",
+                    self.name
+                );
                 scope.note(Code::UnknownEngine, message);
                 StorageEngine::InnoDb
             });
         }
         if options.partitioned {
-            scope.note(Code::NotSupported, format!("Table '{}' is kept whole: partitions are not supported", self.name));
+            scope.note(
+                Code::NotSupported,
+                format!("Table '{}' is kept whole: partitions are not supported", self.name),
+            );
         }
         self.options.auto_increment = options.auto_increment.or(self.options.auto_increment);
         self.options.comment = options.comment.or(self.options.comment.take());
@@ -129,7 +142,11 @@ impl Blueprint {
         match constraint {
             Constraint::Index(definition) => self.add_index(definition, scope),
             Constraint::ForeignKey(key) => {
-                let part = |column: &String| IndexPart { column: column.clone(), prefix_chars: None, descending: false };
+                let part = |column: &String| IndexPart {
+                    column: column.clone(),
+                    prefix_chars: None,
+                    descending: false,
+                };
                 let definition = IndexDefinition {
                     name: key.name.clone().or_else(|| key.index_name.clone()),
                     kind: IndexKind::Plain,
@@ -141,8 +158,10 @@ impl Blueprint {
                 self.foreign_keys.push(key);
             }
             Constraint::Check { name, condition } => {
-                let is_free = |name: &String| !self.checks.iter().any(|check| same_name(&check.name, name));
-                let name = name.or_else(|| (1..).map(|number| format!("CONSTRAINT_{number}")).find(is_free));
+                let is_free =
+                    |name: &String| !self.checks.iter().any(|check| same_name(&check.name, name));
+                let name = name
+                    .or_else(|| (1..).map(|number| format!("CONSTRAINT_{number}")).find(is_free));
                 self.checks.push(Check { name: name.unwrap_or_default(), condition: *condition });
             }
         }
@@ -157,10 +176,20 @@ impl Blueprint {
                 if definition.kind == IndexKind::Primary {
                     definition.name = Some(PRIMARY.to_owned());
                 }
-                return self.indexes.push(PlannedIndex { definition, implicit: false, is_old: false });
+                return self.indexes.push(PlannedIndex {
+                    definition,
+                    implicit: false,
+                    is_old: false,
+                });
             }
         };
-        scope.note(Code::NotSupported, format!("A {kind} index of table '{}' was skipped: that kind is not supported", self.name));
+        scope.note(
+            Code::NotSupported,
+            format!(
+                "A {kind} index of table '{}' was skipped: that kind is not supported",
+                self.name
+            ),
+        );
     }
 
     /// Checks the definition, and resolves its names.
@@ -177,12 +206,16 @@ impl Blueprint {
             match bind::row_expression(scope, &schema, &check.condition) {
                 Ok(_) => schema.checks.push(check),
                 Err(error) if lacks_support(&error) => {
-                    scope.note(Code::NotSupported, format!("CHECK `{}` was skipped: {error}", check.name));
+                    scope.note(
+                        Code::NotSupported,
+                        format!("CHECK `{}` was skipped: {error}", check.name),
+                    );
                 }
                 Err(error) => return Err(error),
             }
         }
-        schema.options = with_collation(Options { auto_increment: None, ..self.options }, self.collation);
+        schema.options =
+            with_collation(Options { auto_increment: None, ..self.options }, self.collation);
         Ok(schema)
     }
 }

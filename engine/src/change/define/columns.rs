@@ -4,7 +4,9 @@ use sqlparser::ast;
 
 use super::blueprint::{Blueprint, lacks_support};
 use super::check_name;
-use crate::catalog::{Column, ColumnDefault, StorageEngine, TableSchema, collation_among, data_type_of, same_name};
+use crate::catalog::{
+    Column, ColumnDefault, StorageEngine, TableSchema, collation_among, data_type_of, same_name,
+};
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::query::{Expr, ExprKind};
@@ -20,26 +22,44 @@ pub(super) fn build(blueprint: &Blueprint, scope: &Scope<'_>) -> Result<Vec<Colu
         return Err(Error::new(Code::NoColumns, "A table must have at least 1 column"));
     }
     if blueprint.columns.len() > MAX_COLUMNS {
-        return Err(Error::new(Code::TooManyColumns, format!("Too many columns: a table may have {MAX_COLUMNS}")));
+        return Err(Error::new(
+            Code::TooManyColumns,
+            format!("Too many columns: a table may have {MAX_COLUMNS}"),
+        ));
     }
     check_distinct(blueprint.columns.iter().map(|column| &column.name))?;
-    blueprint.columns.iter().map(|definition| build_one(definition.clone(), blueprint, scope)).collect()
+    blueprint
+        .columns
+        .iter()
+        .map(|definition| build_one(definition.clone(), blueprint, scope))
+        .collect()
 }
 
 pub(super) fn check_distinct<'a>(names: impl Iterator<Item = &'a String>) -> Result<()> {
     let mut seen = hashbrown::HashSet::new();
     for name in names {
         if !seen.insert(name.to_lowercase()) {
-            return Err(Error::new(Code::DuplicateColumn, format!("Duplicate column name '{name}'")));
+            return Err(Error::new(
+                Code::DuplicateColumn,
+                format!("Duplicate column name '{name}'"),
+            ));
         }
     }
     Ok(())
 }
 
-fn build_one(mut definition: ColumnDefinition, table: &Blueprint, scope: &Scope<'_>) -> Result<Column> {
+fn build_one(
+    mut definition: ColumnDefinition,
+    table: &Blueprint,
+    scope: &Scope<'_>,
+) -> Result<Column> {
     let name = definition.name.clone();
     check_name(&name, "column", Code::WrongColumnName)?;
-    let mut collation = collation_among(definition.charset.as_deref(), definition.collation.as_deref(), table.collation)?;
+    let mut collation = collation_among(
+        definition.charset.as_deref(),
+        definition.collation.as_deref(),
+        table.collation,
+    )?;
     if std::mem::take(&mut definition.type_name.binary) {
         collation = collation.charset().bin_collation();
     }
@@ -47,8 +67,11 @@ fn build_one(mut definition: ColumnDefinition, table: &Blueprint, scope: &Scope<
     check_type(&definition, &data_type, table, scope)?;
 
     let primary = table.indexes.iter().filter(|index| index.definition.kind == IndexKind::Primary);
-    let is_in_primary = primary.flat_map(|index| &index.definition.parts).any(|part| same_name(&part.column, &name));
-    let nullable = definition.nullable.unwrap_or(true) && !is_in_primary && !definition.auto_increment;
+    let is_in_primary = primary
+        .flat_map(|index| &index.definition.parts)
+        .any(|part| same_name(&part.column, &name));
+    let nullable =
+        definition.nullable.unwrap_or(true) && !is_in_primary && !definition.auto_increment;
     let default = default_of(&definition, &data_type, nullable, scope)?;
     if default == ColumnDefault::Missing {
         definition.default = None;
@@ -59,37 +82,69 @@ fn build_one(mut definition: ColumnDefinition, table: &Blueprint, scope: &Scope<
     Ok(Column { name, data_type, nullable, definition, default })
 }
 
-fn check_type(definition: &ColumnDefinition, data_type: &DataType, table: &Blueprint, scope: &Scope<'_>) -> Result<()> {
+fn check_type(
+    definition: &ColumnDefinition,
+    data_type: &DataType,
+    table: &Blueprint,
+    scope: &Scope<'_>,
+) -> Result<()> {
     let ColumnDefinition { name, type_name, .. } = definition;
-    if table.engine == StorageEngine::Memory && matches!(data_type, DataType::Str { kind: StrKind::Text | StrKind::Json, .. }) {
-        return Err(Error::new(Code::BlobNotAllowed, "Storage engine MEMORY doesn't support BLOB/TEXT columns"));
+    if table.engine == StorageEngine::Memory
+        && matches!(data_type, DataType::Str { kind: StrKind::Text | StrKind::Json, .. })
+    {
+        return Err(Error::new(
+            Code::BlobNotAllowed,
+            "Storage engine MEMORY doesn't support BLOB/TEXT columns",
+        ));
     }
     let can_count = matches!(data_type, DataType::Int { .. } | DataType::Double { .. });
     let is_moment = matches!(data_type, DataType::DateTime { .. } | DataType::Timestamp { .. });
     if (definition.auto_increment && !can_count) || (definition.on_update.is_some() && !is_moment) {
-        return Err(Error::new(Code::WrongColumnSpec, format!("Incorrect column specifier for column '{name}'")));
+        return Err(Error::new(
+            Code::WrongColumnSpec,
+            format!("Incorrect column specifier for column '{name}'"),
+        ));
     }
     if type_name.stand_in().is_some() {
-        let message = format!("Column '{name}' is kept and compared as a string: the type {} is not supported", type_name.name);
+        let message = format!(
+            "Column '{name}' is kept and compared as a string: the type {} is not supported",
+            type_name.name
+        );
         scope.note(Code::NotSupported, message);
     } else if type_name.zerofill {
-        scope.note(Code::NotSupported, format!("Column '{name}' is not padded: ZEROFILL is taken as UNSIGNED"));
+        scope.note(
+            Code::NotSupported,
+            format!("Column '{name}' is not padded: ZEROFILL is taken as UNSIGNED"),
+        );
     }
     Ok(())
 }
 
-fn default_of(definition: &ColumnDefinition, data_type: &DataType, nullable: bool, scope: &Scope<'_>) -> Result<ColumnDefault> {
-    let invalid = || Error::new(Code::InvalidDefault, format!("Invalid default value for '{}'", definition.name));
+fn default_of(
+    definition: &ColumnDefinition,
+    data_type: &DataType,
+    nullable: bool,
+    scope: &Scope<'_>,
+) -> Result<ColumnDefault> {
+    let invalid = || {
+        Error::new(Code::InvalidDefault, format!("Invalid default value for '{}'", definition.name))
+    };
     let constant = match &definition.default {
-        None if nullable && definition.generated.is_none() => return Ok(ColumnDefault::Constant(Value::Null)),
+        None if nullable && definition.generated.is_none() => {
+            return Ok(ColumnDefault::Constant(Value::Null));
+        }
         None => return Ok(ColumnDefault::Missing),
         Some(expr) if is_literal(expr) => bind::constant(scope, expr)?.ok_or_else(invalid)?,
         Some(_) => return Ok(ColumnDefault::Computed),
     };
     match data_type.store(&constant.value, &constant.data_type) {
         // A primary key makes its columns NOT NULL, and takes such a default away.
-        Ok(Value::Null) if !nullable && definition.nullable != Some(false) => Ok(ColumnDefault::Missing),
-        Ok(value) if (nullable || !value.is_null()) && !definition.auto_increment => Ok(ColumnDefault::Constant(value)),
+        Ok(Value::Null) if !nullable && definition.nullable != Some(false) => {
+            Ok(ColumnDefault::Missing)
+        }
+        Ok(value) if (nullable || !value.is_null()) && !definition.auto_increment => {
+            Ok(ColumnDefault::Constant(value))
+        }
         _ => Err(invalid()),
     }
 }
@@ -107,13 +162,23 @@ fn is_literal(expr: &ast::Expr) -> bool {
 pub(super) fn check_expressions(schema: &TableSchema, scope: &Scope<'_>) -> Result<()> {
     for (at, column) in schema.columns.iter().enumerate() {
         if let Some(generated) = &column.definition.generated {
-            let is_pending = |other: usize| other >= at && schema.columns.get(other).is_none_or(|other| other.definition.generated.is_some());
+            let is_pending = |other: usize| {
+                other >= at
+                    && schema
+                        .columns
+                        .get(other)
+                        .is_none_or(|other| other.definition.generated.is_some())
+            };
             if reads_any(&bind::row_expression(scope, schema, generated)?, &is_pending) {
-                let message = format!("Generated column '{}' refers to itself or to a later generated column", column.name);
+                let message = format!(
+                    "Generated column '{}' refers to itself or to a later generated column",
+                    column.name
+                );
                 return Err(Error::new(Code::WrongColumnSpec, message));
             }
         }
-        if let (ColumnDefault::Computed, Some(default)) = (&column.default, &column.definition.default)
+        if let (ColumnDefault::Computed, Some(default)) =
+            (&column.default, &column.definition.default)
             && let Err(error) = bind::row_expression(scope, schema, default)
         {
             // A dump gives every value, so it loads without the default.

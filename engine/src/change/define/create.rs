@@ -17,11 +17,20 @@ use crate::sql::parse::{ColumnDefinition, CreateTable, Duplicates, IfExists, Opt
 use crate::storage::Store;
 use crate::value::Collation;
 
-pub(super) fn database(name: &str, if_exists: IfExists, options: &Options, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn database(
+    name: &str,
+    if_exists: IfExists,
+    options: &Options,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     check_name(name, "database", Code::WrongDatabaseName)?;
     if draft.snapshot().database(name).is_ok() {
         if if_exists != IfExists::Replace {
-            let error = Error::new(Code::DatabaseExists, format!("Can't create database '{name}'; database exists"));
+            let error = Error::new(
+                Code::DatabaseExists,
+                format!("Can't create database '{name}'; database exists"),
+            );
             return scope.tolerate(if_exists == IfExists::Skip, error).map(|()| Outcome::default());
         }
         drop::database(name, false, scope, draft)?;
@@ -30,28 +39,48 @@ pub(super) fn database(name: &str, if_exists: IfExists, options: &Options, scope
     Ok(Outcome { affected_rows: 1, ..Outcome::default() })
 }
 
-pub(super) fn table(create: CreateTable, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn table(
+    create: CreateTable,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     let (database, name) = (scope.database_of(&create.name)?.to_owned(), &create.name.name);
     let home = draft.snapshot().database(&database)?;
     let collation = home.options.collation_or(Collation::DEFAULT)?;
     let existing = match create.temporary {
-        true => draft.snapshot().find(&database, name).filter(|found| matches!(found, Object::Table(table) if table.schema.temporary)),
+        true => draft
+            .snapshot()
+            .find(&database, name)
+            .filter(|found| matches!(found, Object::Table(table) if table.schema.temporary)),
         false => home.objects.get(name).cloned(),
     };
     match (existing, create.if_exists) {
         (None, _) => {}
         (Some(Object::Table(old)), IfExists::Replace) => {
-            references::check_unreferenced(&old.schema, draft.snapshot(), scope, Code::RowIsReferenced, "replace")?;
+            references::check_unreferenced(
+                &old.schema,
+                draft.snapshot(),
+                scope,
+                Code::RowIsReferenced,
+                "replace",
+            )?;
         }
         (Some(_), if_exists) => {
-            return scope.tolerate(if_exists == IfExists::Skip, table_exists(name)).map(|()| Outcome::default());
+            return scope
+                .tolerate(if_exists == IfExists::Skip, table_exists(name))
+                .map(|()| Outcome::default());
         }
     }
 
     let mut blueprint = match &create.like {
         Some(model) => {
             let model = scope.readable_table(model)?;
-            Blueprint { database, name: name.clone(), foreign_keys: Vec::new(), ..Blueprint::of(&model.schema)? }
+            Blueprint {
+                database,
+                name: name.clone(),
+                foreign_keys: Vec::new(),
+                ..Blueprint::of(&model.schema)?
+            }
         }
         None => Blueprint::empty(&database, name, collation, scope),
     };
@@ -61,9 +90,13 @@ pub(super) fn table(create: CreateTable, scope: &Scope<'_>, draft: &mut Draft<'_
     blueprint.temporary = create.temporary;
     blueprint.set_options(create.options, scope)?;
     blueprint.columns.extend(create.columns);
-    create.constraints.into_iter().for_each(|constraint| blueprint.add_constraint(constraint, scope));
+    create
+        .constraints
+        .into_iter()
+        .for_each(|constraint| blueprint.add_constraint(constraint, scope));
     let query = create.query.map(|query| bind::query(scope, &query)).transpose()?;
-    let filled = query.as_ref().map(|query| add_query_columns(query, &mut blueprint)).transpose()?;
+    let filled =
+        query.as_ref().map(|query| add_query_columns(query, &mut blueprint)).transpose()?;
 
     let next_auto_increment = blueprint.options.auto_increment.unwrap_or(1).max(1);
     let schema = blueprint.build(scope)?;
@@ -75,7 +108,8 @@ pub(super) fn table(create: CreateTable, scope: &Scope<'_>, draft: &mut Draft<'_
 
     let (Some(query), Some(filled)) = (query, filled) else { return Ok(Outcome::default()) };
     let mut edits = Edits::new(scope, draft);
-    let mut inserter = Inserter::new(&mut edits, &Arc::new(table), Duplicates::Fail, Tolerance::of(scope, false))?;
+    let mut inserter =
+        Inserter::new(&mut edits, &Arc::new(table), Duplicates::Fail, Tolerance::of(scope, false))?;
     inserter.insert_query(query, &filled)?;
     let outcome = inserter.outcome();
     edits.finish(draft)?;
@@ -100,7 +134,9 @@ fn output_definitions(bound: &BoundQuery) -> Vec<ColumnDefinition> {
         Query::Select(select) => Some(select),
         Query::Compound(_) => None,
     };
-    let adds_nulls = select.is_none_or(|select| !select.aggregates.is_empty() || select.from.as_ref().is_some_and(may_add_nulls));
+    let adds_nulls = select.is_none_or(|select| {
+        !select.aggregates.is_empty() || select.from.as_ref().is_some_and(may_add_nulls)
+    });
     let source_column = |position: usize| {
         let ExprKind::Slot(slot) = select?.outputs[position].expr.kind else { return None };
         let (source, column) = bound.slots[slot.0].column?;
@@ -110,7 +146,12 @@ fn output_definitions(bound: &BoundQuery) -> Vec<ColumnDefinition> {
     let definitions = bound.query.columns().into_iter().enumerate().map(|(position, slot)| {
         let output = &bound.slots[slot.0];
         let Some(column) = source_column(position) else {
-            return Column::new(&output.name, output.data_type.clone(), output.nullable || adds_nulls).definition;
+            return Column::new(
+                &output.name,
+                output.data_type.clone(),
+                output.nullable || adds_nulls,
+            )
+            .definition;
         };
         let is_constant = matches!(column.default, ColumnDefault::Constant(_));
         ColumnDefinition {
@@ -129,7 +170,9 @@ fn may_add_nulls(relation: &Relation) -> bool {
     match relation {
         Relation::Table(_) => false,
         Relation::Derived { .. } | Relation::JsonTable { .. } => true,
-        Relation::Join { operator, left, right, .. } => *operator == JoinOperator::Left || may_add_nulls(left) || may_add_nulls(right),
+        Relation::Join { operator, left, right, .. } => {
+            *operator == JoinOperator::Left || may_add_nulls(left) || may_add_nulls(right)
+        }
     }
 }
 
@@ -146,7 +189,9 @@ pub(super) fn view(
     check_name(&name.name, "view", Code::WrongTableName)?;
     match (draft.snapshot().database(database)?.objects.get(&name.name), if_exists) {
         (None, _) | (Some(Object::View(_)), IfExists::Replace) => {}
-        (Some(_), _) => return scope.tolerate(if_exists == IfExists::Skip, table_exists(&name.name)),
+        (Some(_), _) => {
+            return scope.tolerate(if_exists == IfExists::Skip, table_exists(&name.name));
+        }
     }
     match bind::query(scope, query) {
         Ok(bound) => check_view_columns(&columns, &bound)?,
@@ -154,7 +199,13 @@ pub(super) fn view(
         Err(error) => scope.tolerate(lacks_support(&error), error)?,
     }
     let default_database = scope.database().unwrap_or(database).to_owned();
-    draft.put_view(View { database: database.to_owned(), name: name.name.clone(), columns, sql, default_database })
+    draft.put_view(View {
+        database: database.to_owned(),
+        name: name.name.clone(),
+        columns,
+        sql,
+        default_database,
+    })
 }
 
 fn check_view_columns(columns: &[String], bound: &BoundQuery) -> Result<()> {

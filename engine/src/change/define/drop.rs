@@ -7,9 +7,17 @@ use crate::error::{Code, Error, Result};
 use crate::sql::parse::TableName;
 use crate::storage::Store;
 
-pub(super) fn database(name: &str, if_exists: bool, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn database(
+    name: &str,
+    if_exists: bool,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     let Ok(database) = draft.snapshot().database(name) else {
-        let error = Error::new(Code::CannotDropDatabase, format!("Can't drop database '{name}'; database doesn't exist"));
+        let error = Error::new(
+            Code::CannotDropDatabase,
+            format!("Can't drop database '{name}'; database doesn't exist"),
+        );
         return scope.tolerate(if_exists, error).map(|()| Outcome::default());
     };
     let objects: Vec<_> = database.objects.values().cloned().collect();
@@ -18,18 +26,35 @@ pub(super) fn database(name: &str, if_exists: bool, scope: &Scope<'_>, draft: &m
     Ok(Outcome { affected_rows: objects.len() as u64, ..Outcome::default() })
 }
 
-pub(super) fn tables(names: &[TableName], if_exists: bool, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<()> {
-    let (dropped, missing) = remove_all(names, |object| matches!(object, Object::Table(_)), scope, draft)?;
+pub(super) fn tables(
+    names: &[TableName],
+    if_exists: bool,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
+    let (dropped, missing) =
+        remove_all(names, |object| matches!(object, Object::Table(_)), scope, draft)?;
     if !missing.is_empty() {
-        scope.tolerate(if_exists, Error::new(Code::UnknownTable, format!("Unknown table '{missing}'")))?;
+        scope.tolerate(
+            if_exists,
+            Error::new(Code::UnknownTable, format!("Unknown table '{missing}'")),
+        )?;
     }
     check_no_orphans(&dropped, scope, draft)
 }
 
-pub(super) fn views(names: &[TableName], if_exists: bool, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<()> {
+pub(super) fn views(
+    names: &[TableName],
+    if_exists: bool,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
     let (_, missing) = remove_all(names, |object| matches!(object, Object::View(_)), scope, draft)?;
     if !missing.is_empty() {
-        scope.tolerate(if_exists, Error::new(Code::UnknownView, format!("Unknown VIEW: '{missing}'")))?;
+        scope.tolerate(
+            if_exists,
+            Error::new(Code::UnknownView, format!("Unknown VIEW: '{missing}'")),
+        )?;
     }
     Ok(())
 }
@@ -66,7 +91,13 @@ fn remove_all(
 
 fn check_no_orphans(dropped: &[Object], scope: &Scope<'_>, draft: &Draft<'_>) -> Result<()> {
     dropped.iter().try_for_each(|object| match object {
-        Object::Table(table) => check_unreferenced(&table.schema, draft.snapshot(), scope, Code::RowIsReferenced, "drop"),
+        Object::Table(table) => check_unreferenced(
+            &table.schema,
+            draft.snapshot(),
+            scope,
+            Code::RowIsReferenced,
+            "drop",
+        ),
         Object::View(_) => Ok(()),
     })
 }

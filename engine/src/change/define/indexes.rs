@@ -14,10 +14,20 @@ const MAX_INDEXES: usize = 64;
 const MAX_PARTS: usize = 32;
 const MAX_KEY_BYTES: u32 = 3072;
 
-pub(super) fn build(planned: &[PlannedIndex], schema: &mut TableSchema, scope: &Scope<'_>) -> Result<()> {
-    let needed: Vec<_> = (0..planned.len()).filter(|at| !is_redundant(*at, planned)).map(|at| &planned[at]).collect();
+pub(super) fn build(
+    planned: &[PlannedIndex],
+    schema: &mut TableSchema,
+    scope: &Scope<'_>,
+) -> Result<()> {
+    let needed: Vec<_> = (0..planned.len())
+        .filter(|at| !is_redundant(*at, planned))
+        .map(|at| &planned[at])
+        .collect();
     if needed.len() > MAX_INDEXES {
-        return Err(Error::new(Code::TooManyKeys, format!("Too many keys specified; max {MAX_INDEXES} keys allowed")));
+        return Err(Error::new(
+            Code::TooManyKeys,
+            format!("Too many keys specified; max {MAX_INDEXES} keys allowed"),
+        ));
     }
     for index in &needed {
         let name = name_for(index, &needed, schema)?;
@@ -42,7 +52,9 @@ fn is_redundant(at: usize, planned: &[PlannedIndex]) -> bool {
     let own = &planned[at].definition.parts;
     let serves = |(other_at, other): (usize, &PlannedIndex)| {
         let parts = &other.definition.parts;
-        let is_same = |(own, other): (&IndexPart, &IndexPart)| same_name(&own.column, &other.column) && other.prefix_chars.is_none();
+        let is_same = |(own, other): (&IndexPart, &IndexPart)| {
+            same_name(&own.column, &other.column) && other.prefix_chars.is_none()
+        };
         let outranks = !other.implicit || parts.len() > own.len() || other_at > at;
         outranks && parts.len() >= own.len() && own.iter().zip(parts).all(is_same)
     };
@@ -56,34 +68,56 @@ fn name_for(index: &PlannedIndex, all: &[&PlannedIndex], schema: &TableSchema) -
         let first = index.definition.parts.first().map_or("key", |part| &part.column);
         let first = schema.column_named(first).map_or(first, |column| &schema.columns[column].name);
         let is_free = |name: &String| {
-            !same_name(name, PRIMARY) && schema.index_named(name).is_none() && !all.iter().any(|other| is_named(&other.definition.name, name))
+            !same_name(name, PRIMARY)
+                && schema.index_named(name).is_none()
+                && !all.iter().any(|other| is_named(&other.definition.name, name))
         };
         let numbered = (2..).map(|number| format!("{first}_{number}"));
-        return Ok(std::iter::once(first.to_owned()).chain(numbered).find(is_free).unwrap_or_default());
+        return Ok(std::iter::once(first.to_owned())
+            .chain(numbered)
+            .find(is_free)
+            .unwrap_or_default());
     };
     check_name(&name, "index", Code::WrongIndexName)?;
     match schema.index_named(&name) {
-        _ if !is_primary && same_name(&name, PRIMARY) => Err(Error::new(Code::WrongIndexName, format!("Incorrect index name '{name}'"))),
-        Some(_) if is_primary => Err(Error::new(Code::MultiplePrimaryKeys, "Multiple primary key defined")),
+        _ if !is_primary && same_name(&name, PRIMARY) => {
+            Err(Error::new(Code::WrongIndexName, format!("Incorrect index name '{name}'")))
+        }
+        Some(_) if is_primary => {
+            Err(Error::new(Code::MultiplePrimaryKeys, "Multiple primary key defined"))
+        }
         Some(_) => Err(Error::new(Code::DuplicateKeyName, format!("Duplicate key name '{name}'"))),
         None => Ok(name),
     }
 }
 
-fn build_one(name: String, planned: &PlannedIndex, schema: &TableSchema, scope: &Scope<'_>) -> Result<Index> {
+fn build_one(
+    name: String,
+    planned: &PlannedIndex,
+    schema: &TableSchema,
+    scope: &Scope<'_>,
+) -> Result<Index> {
     let definition = &planned.definition;
     if !(1..=MAX_PARTS).contains(&definition.parts.len()) {
-        return Err(Error::new(Code::TooManyKeyParts, format!("A key must have from 1 to {MAX_PARTS} parts")));
+        return Err(Error::new(
+            Code::TooManyKeyParts,
+            format!("A key must have from 1 to {MAX_PARTS} parts"),
+        ));
     }
     if definition.ignored && definition.kind == IndexKind::Primary {
         return Err(Error::new(Code::WrongUsage, "A primary key cannot be marked as IGNORE"));
     }
     check_distinct(definition.parts.iter().map(|part| &part.column))?;
     let hashed = schema.engine == StorageEngine::Memory && definition.hashed.unwrap_or(true);
-    let mut parts = definition.parts.iter().map(|part| build_part(part, hashed, schema)).collect::<Result<Vec<_>>>()?;
+    let mut parts = definition
+        .parts
+        .iter()
+        .map(|part| build_part(part, hashed, schema))
+        .collect::<Result<Vec<_>>>()?;
 
     if key_bytes(&parts, &schema.columns) > MAX_KEY_BYTES.into() {
-        let message = format!("Specified key was too long; max key length is {MAX_KEY_BYTES} bytes");
+        let message =
+            format!("Specified key was too long; max key length is {MAX_KEY_BYTES} bytes");
         match (definition.kind, parts.as_mut_slice()) {
             // MariaDB hashes such a key. Here the whole value is kept, up to the writer's limit.
             (IndexKind::Unique, _) => {}
@@ -106,14 +140,28 @@ fn build_one(name: String, planned: &PlannedIndex, schema: &TableSchema, scope: 
 }
 
 fn build_part(part: &IndexPart, hashed: bool, schema: &TableSchema) -> Result<KeyPart> {
-    let missing = || Error::new(Code::KeyColumnMissing, format!("Key column '{}' doesn't exist in table", part.column));
+    let missing = || {
+        Error::new(
+            Code::KeyColumnMissing,
+            format!("Key column '{}' doesn't exist in table", part.column),
+        )
+    };
     let column = schema.column_named(&part.column).ok_or_else(missing)?;
     let prefix_chars = match (part.prefix_chars, &schema.columns[column].data_type) {
         (None, _) => None,
-        (Some(chars), DataType::Str { kind: StrKind::Char | StrKind::Varchar, max_chars, .. }) if chars == *max_chars => None,
-        (Some(chars), DataType::Str { max_chars, .. }) if (1..=*max_chars).contains(&chars) => Some(chars),
+        (Some(chars), DataType::Str { kind: StrKind::Char | StrKind::Varchar, max_chars, .. })
+            if chars == *max_chars =>
+        {
+            None
+        }
+        (Some(chars), DataType::Str { max_chars, .. }) if (1..=*max_chars).contains(&chars) => {
+            Some(chars)
+        }
         _ => {
-            let message = format!("Incorrect prefix key on '{}': it must be a string, and at least as long as the prefix", part.column);
+            let message = format!(
+                "Incorrect prefix key on '{}': it must be a string, and at least as long as the prefix",
+                part.column
+            );
             return Err(Error::new(Code::WrongPrefix, message));
         }
     };
@@ -156,7 +204,10 @@ fn can_cluster(index: &Index, columns: &[Column]) -> bool {
 /// Adds the parts of the clustered key that an index lacks.
 fn extend(index: &mut Index, clustered: &[KeyPart]) {
     for wanted in clustered {
-        let covers = |part: &KeyPart| part.column == wanted.column && (part.prefix_chars.is_none() || part.prefix_chars == wanted.prefix_chars);
+        let covers = |part: &KeyPart| {
+            part.column == wanted.column
+                && (part.prefix_chars.is_none() || part.prefix_chars == wanted.prefix_chars)
+        };
         if !index.parts.iter().any(covers) {
             index.parts.push(*wanted);
         }

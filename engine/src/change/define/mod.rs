@@ -18,22 +18,36 @@ use crate::sql::parse::Definition;
 /// As in MariaDB.
 const MAX_NAME_CHARS: usize = 64;
 
-pub(super) fn run(definition: Definition, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn run(
+    definition: Definition,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     match definition {
-        Definition::CreateDatabase { name, if_exists, options } => return create::database(&name, if_exists, &options, scope, draft),
-        Definition::DropDatabase { name, if_exists } => return drop::database(&name, if_exists, scope, draft),
+        Definition::CreateDatabase { name, if_exists, options } => {
+            return create::database(&name, if_exists, &options, scope, draft);
+        }
+        Definition::DropDatabase { name, if_exists } => {
+            return drop::database(&name, if_exists, scope, draft);
+        }
         Definition::CreateTable(table) => return create::table(*table, scope, draft),
-        Definition::Analyze { tables, histograms } => return analyze::analyze(&tables, &histograms, scope, draft),
+        Definition::Analyze { tables, histograms } => {
+            return analyze::analyze(&tables, &histograms, scope, draft);
+        }
         Definition::Optimize(tables) => return analyze::optimize(&tables, scope, draft),
         Definition::AlterTable { table, if_exists, alterations } => match scope.table(&table) {
             Ok(table) => alter::table(&table, alterations, scope, draft)?,
             Err(error) => scope.tolerate(if_exists && error.kind() == Code::NoSuchTable, error)?,
         },
-        Definition::AlterDatabase { name, options } => alter::database(name, &options, scope, draft)?,
+        Definition::AlterDatabase { name, options } => {
+            alter::database(name, &options, scope, draft)?
+        }
         Definition::RenameTables(pairs) => {
             pairs.iter().try_for_each(|(from, to)| alter::rename(from, to, scope, draft))?;
         }
-        Definition::DropTables { tables, if_exists } => drop::tables(&tables, if_exists, scope, draft)?,
+        Definition::DropTables { tables, if_exists } => {
+            drop::tables(&tables, if_exists, scope, draft)?
+        }
         Definition::DropViews { views, if_exists } => drop::views(&views, if_exists, scope, draft)?,
         Definition::Truncate(table) => drop::rows(&*scope.table(&table)?, scope, draft)?,
         Definition::CreateView { name, if_exists, columns, query, sql } => {
@@ -49,7 +63,9 @@ fn check_name(name: &str, kind: &str, code: Code) -> Result<()> {
         return Err(Error::new(code, format!("Incorrect {kind} name '{name}'")));
     }
     if name.chars().count() > MAX_NAME_CHARS {
-        let message = format!("The {kind} name '{name}' is too long: it may have {MAX_NAME_CHARS} characters");
+        let message = format!(
+            "The {kind} name '{name}' is too long: it may have {MAX_NAME_CHARS} characters"
+        );
         return Err(Error::new(Code::NameTooLong, message));
     }
     Ok(())

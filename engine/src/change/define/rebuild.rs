@@ -21,7 +21,9 @@ pub(super) fn rebuild(
     draft: &mut Draft<'_>,
 ) -> Result<()> {
     let histogram_of = |(column, source): (usize, &Option<usize>)| {
-        let source = source.filter(|source| old.schema.columns[*source].data_type == schema.columns[column].data_type)?;
+        let source = source.filter(|source| {
+            old.schema.columns[*source].data_type == schema.columns[column].data_type
+        })?;
         old.histogram(source).cloned()
     };
     let histograms = sources.iter().enumerate().map(histogram_of).collect();
@@ -40,8 +42,12 @@ pub(super) fn rebuild(
     if needs_copy {
         return copy_rows(old, &Arc::new(table), sources, scope, draft);
     }
-    if table.memory_bytes() > old.memory_bytes() && draft.snapshot().memory_bytes() > draft.catalog.memory_limit_bytes() {
-        return Err(draft.catalog.memory_full(&format!("The table '{}' is full", table.schema.name)));
+    if table.memory_bytes() > old.memory_bytes()
+        && draft.snapshot().memory_bytes() > draft.catalog.memory_limit_bytes()
+    {
+        return Err(draft
+            .catalog
+            .memory_full(&format!("The table '{}' is full", table.schema.name)));
     }
     Ok(())
 }
@@ -62,9 +68,16 @@ fn keeps_rows(old: &TableSchema, new: &TableSchema, sources: &[Option<usize>]) -
         && new.foreign_keys.iter().all(|key| old.foreign_keys.contains(key))
 }
 
-fn copy_rows(old: &Table, new: &Arc<Table>, sources: &[Option<usize>], scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<()> {
+fn copy_rows(
+    old: &Table,
+    new: &Arc<Table>,
+    sources: &[Option<usize>],
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<()> {
     let mut edits = Edits::new(scope, draft);
-    let mut inserter = Inserter::new(&mut edits, new, Duplicates::Fail, Tolerance::of(scope, false))?;
+    let mut inserter =
+        Inserter::new(&mut edits, new, Duplicates::Fail, Tolerance::of(scope, false))?;
     let counted = new.schema.auto_increment_column().and_then(|column| sources[column]);
     inserter.keeps_zero = counted.is_some() && counted == old.schema.auto_increment_column();
     inserter.skip_foreign_keys();
@@ -72,8 +85,12 @@ fn copy_rows(old: &Table, new: &Arc<Table>, sources: &[Option<usize>], scope: &S
         for ((at, column), source) in new.schema.columns.iter().enumerate().zip(sources) {
             match source {
                 _ if column.definition.generated.is_some() => {}
-                Some(source) => inserter.set(at, &row[*source], &old.schema.columns[*source].data_type)?,
-                None if column.default == ColumnDefault::Missing && !column.definition.auto_increment => {
+                Some(source) => {
+                    inserter.set(at, &row[*source], &old.schema.columns[*source].data_type)?
+                }
+                None if column.default == ColumnDefault::Missing
+                    && !column.definition.auto_increment =>
+                {
                     inserter.set(at, &column.data_type.zero(), &column.data_type)?;
                 }
                 None => {}
@@ -86,8 +103,15 @@ fn copy_rows(old: &Table, new: &Arc<Table>, sources: &[Option<usize>], scope: &S
 }
 
 /// Comes after the copy, because a row's parent may be a later row of the same table.
-fn check_new_foreign_keys(old: &TableSchema, new: &TableSchema, scope: &Scope<'_>, draft: &Draft<'_>) -> Result<()> {
-    if !scope.settings.foreign_key_checks || new.foreign_keys.iter().all(|key| old.foreign_keys.contains(key)) {
+fn check_new_foreign_keys(
+    old: &TableSchema,
+    new: &TableSchema,
+    scope: &Scope<'_>,
+    draft: &Draft<'_>,
+) -> Result<()> {
+    if !scope.settings.foreign_key_checks
+        || new.foreign_keys.iter().all(|key| old.foreign_keys.contains(key))
+    {
         return Ok(());
     }
     let table = draft.snapshot().table(&new.database, &new.name)?;

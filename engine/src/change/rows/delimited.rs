@@ -49,14 +49,20 @@ pub(super) struct Reader<'a> {
 
 impl<'a> Reader<'a> {
     pub fn new(input: &'a mut dyn Read, format: &'a LoadData) -> Result<Self> {
-        let (Some(field_end), Some(line_end)) = (format.fields_terminated_by.first(), format.lines_terminated_by.first()) else {
+        let (Some(field_end), Some(line_end)) =
+            (format.fields_terminated_by.first(), format.lines_terminated_by.first())
+        else {
             return Err(Error::unsupported("LOAD DATA with an empty terminator"));
         };
         let mut is_special = [false; 256];
-        for byte in [Some(*field_end), Some(*line_end), format.enclosed_by, format.escaped_by].into_iter().flatten() {
+        for byte in [Some(*field_end), Some(*line_end), format.enclosed_by, format.escaped_by]
+            .into_iter()
+            .flatten()
+        {
             is_special[usize::from(byte)] = true;
         }
-        let mut reader = Self { input, format, buffer: Vec::new(), position: 0, is_at_end: false, is_special };
+        let mut reader =
+            Self { input, format, buffer: Vec::new(), position: 0, is_at_end: false, is_special };
         reader.take(BYTE_ORDER_MARK)?;
         Ok(reader)
     }
@@ -100,13 +106,17 @@ impl<'a> Reader<'a> {
         let mut has_null_mark = false;
         let end = loop {
             self.copy_plain_bytes(line)?;
-            if quote.is_none() && let Some(end) = self.take_terminator()? {
+            if quote.is_none()
+                && let Some(end) = self.take_terminator()?
+            {
                 break end;
             }
             let Some(byte) = self.next_byte()? else { break End::Line };
             if Some(byte) == quote {
                 // A doubled quote is one quote, and so is a lone one in the middle of a field.
-                if !self.take(&[byte])? && let Some(end) = self.take_terminator()? {
+                if !self.take(&[byte])?
+                    && let Some(end) = self.take_terminator()?
+                {
                     break end;
                 }
                 line.bytes.push(byte);
@@ -119,7 +129,8 @@ impl<'a> Reader<'a> {
             }
         };
         let text = &line.bytes[start..];
-        let is_null = (has_null_mark && text.len() == 1) || (enclosed_by.is_some() && quote.is_none() && text == b"NULL");
+        let is_null = (has_null_mark && text.len() == 1)
+            || (enclosed_by.is_some() && quote.is_none() && text == b"NULL");
         line.fields.push((!is_null).then_some(start..line.bytes.len()));
         Ok(end)
     }
@@ -128,10 +139,12 @@ impl<'a> Reader<'a> {
     #[inline]
     fn copy_plain_bytes(&mut self, line: &mut Line) -> Result<()> {
         let rest = &self.buffer[self.position..];
-        let plain = rest.iter().position(|byte| self.is_special[usize::from(*byte)]).unwrap_or(rest.len());
+        let plain =
+            rest.iter().position(|byte| self.is_special[usize::from(*byte)]).unwrap_or(rest.len());
         line.bytes.extend_from_slice(&rest[..plain]);
         self.position += plain;
-        if line.bytes.len() + line.fields.len() * size_of::<Option<Range<usize>>>() > MAX_LINE_BYTES {
+        if line.bytes.len() + line.fields.len() * size_of::<Option<Range<usize>>>() > MAX_LINE_BYTES
+        {
             let message = format!(
                 "A line of '{}' takes more than {} MB. Check LINES TERMINATED BY and ENCLOSED BY",
                 self.format.path,
@@ -157,7 +170,11 @@ impl<'a> Reader<'a> {
     /// Passes over `expected` if it comes next.
     #[inline]
     fn take(&mut self, expected: &[u8]) -> Result<bool> {
-        let is_next = self.has(expected.len())? && expected.iter().zip(&self.buffer[self.position..]).all(|(left, right)| left == right);
+        let is_next = self.has(expected.len())?
+            && expected
+                .iter()
+                .zip(&self.buffer[self.position..])
+                .all(|(left, right)| left == right);
         if is_next {
             self.position += expected.len();
         }
@@ -189,9 +206,13 @@ impl<'a> Reader<'a> {
             return Ok(());
         }
         let limit = CHUNK_BYTES.max(wanted);
-        let read = self.input.take(limit as u64).read_to_end(&mut self.buffer).map_err(|error| {
-            Error::new(Code::FileNotFound, format!("Cannot read '{}': {error}", self.format.path))
-        })?;
+        let read =
+            self.input.take(limit as u64).read_to_end(&mut self.buffer).map_err(|error| {
+                Error::new(
+                    Code::FileNotFound,
+                    format!("Cannot read '{}': {error}", self.format.path),
+                )
+            })?;
         self.is_at_end = read < limit;
         Ok(())
     }

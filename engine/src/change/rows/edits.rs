@@ -53,7 +53,15 @@ impl<'a> Edits<'a> {
     pub fn new(scope: &'a Scope<'a>, draft: &Draft<'a>) -> Self {
         let snapshot = draft.snapshot().clone();
         let other_memory_bytes = snapshot.memory_bytes();
-        Self { scope, snapshot, catalog: draft.catalog, other_memory_bytes, targets: Vec::new(), rows_seen: 0, is_torn: false }
+        Self {
+            scope,
+            snapshot,
+            catalog: draft.catalog,
+            other_memory_bytes,
+            targets: Vec::new(),
+            rows_seen: 0,
+            is_torn: false,
+        }
     }
 
     /// Starts to write to a table of the draft, unless the statement already has.
@@ -87,7 +95,13 @@ impl<'a> Edits<'a> {
     }
 
     /// Replaces a row, unless that would give it a duplicate.
-    pub fn update(&mut self, id: TargetId, handle: &RowHandle, old: &[Value], new: &[Value]) -> Result<()> {
+    pub fn update(
+        &mut self,
+        id: TargetId,
+        handle: &RowHandle,
+        old: &[Value],
+        new: &[Value],
+    ) -> Result<()> {
         self.check_parents(id, Some(old), new)?;
         self.change_row(id, handle, old, Some(new), 0)?;
         self.target(id).count_past(new);
@@ -102,7 +116,13 @@ impl<'a> Edits<'a> {
     /// row alone becomes a warning. A [`RowHandle::Waiting`] does not outlast the call.
     pub fn end_row(&mut self, result: Result<()>, ignore: bool) -> Result<()> {
         if let Err(error) = result {
-            let is_about_one_row = matches!(error.kind(), Code::DuplicateEntry | Code::NoReferencedRow | Code::RowIsReferenced | Code::CheckFailed);
+            let is_about_one_row = matches!(
+                error.kind(),
+                Code::DuplicateEntry
+                    | Code::NoReferencedRow
+                    | Code::RowIsReferenced
+                    | Code::CheckFailed
+            );
             self.scope.tolerate(ignore && is_about_one_row && !self.is_torn, error)?;
         }
         self.rows_seen += 1;
@@ -135,14 +155,17 @@ impl<'a> Edits<'a> {
     }
 
     fn memory_bytes(&self) -> u64 {
-        self.other_memory_bytes + self.targets.iter().map(|target| target.writer.memory_bytes()).sum::<u64>()
+        self.other_memory_bytes
+            + self.targets.iter().map(|target| target.writer.memory_bytes()).sum::<u64>()
     }
 
     fn check_memory(&self, id: TargetId) -> Result<()> {
         if self.memory_bytes() <= self.catalog.memory_limit_bytes() {
             return Ok(());
         }
-        Err(self.catalog.memory_full(&format!("The table '{}' is full", self.targets[id.0].table.schema.name)))
+        Err(self
+            .catalog
+            .memory_full(&format!("The table '{}' is full", self.targets[id.0].table.schema.name)))
     }
 }
 
@@ -156,4 +179,3 @@ pub(super) fn duplicate_entry(schema: &TableSchema, index: usize, row: &[Value])
     let entry = texts.collect::<Vec<String>>().join("-");
     Error::new(Code::DuplicateEntry, format!("Duplicate entry '{entry}' for key '{}'", index.name))
 }
-

@@ -75,7 +75,12 @@ impl Edits<'_> {
     }
 
     /// Fails unless each key of a row has its parent. With `old`, only keys that change count.
-    pub fn check_parents(&mut self, id: TargetId, old: Option<&[Value]>, new: &[Value]) -> Result<()> {
+    pub fn check_parents(
+        &mut self,
+        id: TargetId,
+        old: Option<&[Value]>,
+        new: &[Value],
+    ) -> Result<()> {
         if self.target(id).table.schema.foreign_keys.is_empty() {
             return Ok(());
         }
@@ -92,7 +97,8 @@ impl Edits<'_> {
         let Some(parent) = &link.other else { return Ok(false) };
         let Some(key) = link.key_for(parent, &link.child, row) else { return Ok(false) };
         let parent_id = self.open(&parent.table)?;
-        let is_own_parent = parent_id == id && parent.columns.iter().map(|column| &row[*column]).eq(&key);
+        let is_own_parent =
+            parent_id == id && parent.columns.iter().map(|column| &row[*column]).eq(&key);
         Ok(is_own_parent || !self.target(parent_id).writer.find(parent.index, &key, 1)?.is_empty())
     }
 
@@ -112,7 +118,11 @@ impl Edits<'_> {
             return Err(duplicate_entry(&target.table.schema, index, new));
         }
         let links = self.children(id);
-        let touched = || links.iter().filter(|link| !link.has_null(old) && new.is_none_or(|new| link.differs(old, new)));
+        let touched = || {
+            links
+                .iter()
+                .filter(|link| !link.has_null(old) && new.is_none_or(|new| link.differs(old, new)))
+        };
         for link in touched().filter(|link| link.action(new) == ReferenceAction::Restrict) {
             if !self.find_children(id, link, old, 1)?.is_empty() {
                 return Err(link.failure(Code::RowIsReferenced));
@@ -128,7 +138,14 @@ impl Edits<'_> {
         Ok(())
     }
 
-    fn cascade(&mut self, id: TargetId, link: &Link, old: &[Value], new: Option<&[Value]>, depth: usize) -> Result<()> {
+    fn cascade(
+        &mut self,
+        id: TargetId,
+        link: &Link,
+        old: &[Value],
+        new: Option<&[Value]>,
+        depth: usize,
+    ) -> Result<()> {
         let Some(child) = &link.other else { return Ok(()) };
         let child_id = self.open(&child.table)?;
         let parent = self.target(id).table.schema.clone();
@@ -136,14 +153,18 @@ impl Edits<'_> {
         let rules = Rules::new(self.scope, link.child.clone(), Tolerance::None)?;
         for handle in self.find_children(id, link, old, usize::MAX)? {
             if depth >= MAX_CASCADE_DEPTH {
-                let message = format!("Foreign key cascade delete/update exceeds max depth of {MAX_CASCADE_DEPTH}");
+                let message = format!(
+                    "Foreign key cascade delete/update exceeds max depth of {MAX_CASCADE_DEPTH}"
+                );
                 return Err(Error::new(Code::Storage, message));
             }
             if !self.target(child_id).writer.read(&handle, &mut row)? {
                 continue;
             }
             let key = match (link.action(new), new) {
-                (ReferenceAction::SetNull, _) => Some(child.columns.iter().map(|_| Value::Null).collect()),
+                (ReferenceAction::SetNull, _) => {
+                    Some(child.columns.iter().map(|_| Value::Null).collect())
+                }
                 (_, Some(new)) => link.key_for(child, &parent, new),
                 (_, None) => {
                     self.change_row(child_id, &handle, &row, None, depth)?;
@@ -151,7 +172,9 @@ impl Edits<'_> {
                 }
             };
             let mut changed = row.clone();
-            for (column, value) in child.columns.iter().zip(key.ok_or_else(|| link.failure(Code::RowIsReferenced))?) {
+            for (column, value) in
+                child.columns.iter().zip(key.ok_or_else(|| link.failure(Code::RowIsReferenced))?)
+            {
                 if value.is_null() && !link.child.columns[*column].nullable {
                     return Err(link.failure(Code::RowIsReferenced));
                 }
@@ -164,7 +187,13 @@ impl Edits<'_> {
         self.target(child_id).writer.flush_added()
     }
 
-    fn find_children(&mut self, id: TargetId, link: &Link, row: &[Value], limit: usize) -> Result<SmallVec<[RowHandle; 1]>> {
+    fn find_children(
+        &mut self,
+        id: TargetId,
+        link: &Link,
+        row: &[Value],
+        limit: usize,
+    ) -> Result<SmallVec<[RowHandle; 1]>> {
         let Some(child) = &link.other else { return Ok(SmallVec::new()) };
         let Some(key) = link.key_for(child, &self.target(id).table.schema, row) else {
             return Ok(SmallVec::new());
@@ -182,12 +211,19 @@ impl Edits<'_> {
         let child = self.target(id).table.schema.clone();
         let parent_of = |key: &ForeignKey| {
             let database = self.snapshot.database(&key.parent_database).ok()?;
-            let Object::Table(table) = database.objects.get(&key.parent_table)? else { return None };
+            let Object::Table(table) = database.objects.get(&key.parent_table)? else {
+                return None;
+            };
             let (columns, index) = key.place_in(&table.schema)?;
             Some(End { table: table.clone(), columns, index })
         };
         let keys = child.foreign_keys.iter().filter(|_| self.scope.settings.foreign_key_checks);
-        let links = keys.map(|key| Link { key: key.clone(), child: child.clone(), own_columns: key.columns.clone(), other: parent_of(key) });
+        let links = keys.map(|key| Link {
+            key: key.clone(),
+            child: child.clone(),
+            own_columns: key.columns.clone(),
+            other: parent_of(key),
+        });
         let links = links.collect();
         self.target(id).parents.insert(links).clone()
     }
@@ -200,11 +236,16 @@ impl Edits<'_> {
         let link_to = |(table, key): (&Arc<Table>, &ForeignKey)| {
             let index = table.schema.index_on(&key.columns)?;
             let other = Some(End { table: table.clone(), columns: key.columns.clone(), index });
-            Some(Link { key: key.clone(), child: table.schema.clone(), own_columns: key.place_in(&parent)?.0, other })
+            Some(Link {
+                key: key.clone(),
+                child: table.schema.clone(),
+                own_columns: key.place_in(&parent)?.0,
+                other,
+            })
         };
-        let keys = self.snapshot.references_to(&parent).filter(|_| self.scope.settings.foreign_key_checks);
+        let keys =
+            self.snapshot.references_to(&parent).filter(|_| self.scope.settings.foreign_key_checks);
         let links = keys.filter_map(link_to).collect();
         self.target(id).children.insert(links).clone()
     }
 }
-

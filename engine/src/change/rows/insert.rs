@@ -21,12 +21,17 @@ pub(super) fn run(insert: Insert<'_>, edits: &mut Edits<'_>) -> Result<Outcome> 
         Tolerance::All if is_one_row && !ignore => Tolerance::AllButNull,
         tolerance => tolerance,
     };
-    let mut inserter = Inserter::new(edits, &scope.table(&insert.table)?, insert.duplicates, tolerance)?;
+    let mut inserter =
+        Inserter::new(edits, &scope.table(&insert.table)?, insert.duplicates, tolerance)?;
     inserter.updates = inserter.bind_assignments(&insert.updates)?;
     let columns = inserter.columns_named(&insert.columns)?;
     match insert.source {
-        InsertSource::Values(rows) => inserter.insert_values(rows, &columns, insert.columns.is_empty())?,
-        InsertSource::Query(query) => inserter.insert_query(bind::query(scope, &query)?, &columns)?,
+        InsertSource::Values(rows) => {
+            inserter.insert_values(rows, &columns, insert.columns.is_empty())?
+        }
+        InsertSource::Query(query) => {
+            inserter.insert_query(bind::query(scope, &query)?, &columns)?
+        }
     }
     let outcome = inserter.outcome();
     Ok(if is_one_row { Outcome { info: String::new(), ..outcome } } else { outcome })
@@ -53,7 +58,12 @@ pub(in crate::change) struct Inserter<'e, 'a> {
 }
 
 impl<'e, 'a> Inserter<'e, 'a> {
-    pub fn new(edits: &'e mut Edits<'a>, table: &Arc<Table>, duplicates: Duplicates, tolerance: Tolerance) -> Result<Self> {
+    pub fn new(
+        edits: &'e mut Edits<'a>,
+        table: &Arc<Table>,
+        duplicates: Duplicates,
+        tolerance: Tolerance,
+    ) -> Result<Self> {
         let columns = table.schema.columns.len();
         Ok(Self {
             rules: Rules::new(edits.scope, table.schema.clone(), tolerance)?,
@@ -88,14 +98,20 @@ impl<'e, 'a> Inserter<'e, 'a> {
         for name in names {
             let column = self.rules.column_named(name)?;
             if columns.contains(&column) {
-                return Err(Error::new(Code::ColumnTwice, format!("Column '{name}' specified twice")));
+                return Err(Error::new(
+                    Code::ColumnTwice,
+                    format!("Column '{name}' specified twice"),
+                ));
             }
             columns.push(column);
         }
         Ok(columns)
     }
 
-    pub fn bind_assignments(&self, assignments: &[Assignment]) -> Result<Vec<(usize, Option<Expr>)>> {
+    pub fn bind_assignments(
+        &self,
+        assignments: &[Assignment],
+    ) -> Result<Vec<(usize, Option<Expr>)>> {
         let bind = |value| bind::row_expression(self.edits.scope, &self.rules.schema, value);
         let mut bound = Vec::new();
         for Assignment { column, value, .. } in assignments {
@@ -123,7 +139,9 @@ impl<'e, 'a> Inserter<'e, 'a> {
             return Ok(());
         };
         let mut slots = self.row.clone();
-        for (at, column) in self.rules.schema.columns.iter().enumerate().filter(|(at, _)| !self.is_given[*at]) {
+        for (at, column) in
+            self.rules.schema.columns.iter().enumerate().filter(|(at, _)| !self.is_given[*at])
+        {
             slots[at] = match &column.default {
                 ColumnDefault::Constant(value) => value.clone(),
                 _ => column.data_type.zero(),
@@ -144,7 +162,12 @@ impl<'e, 'a> Inserter<'e, 'a> {
     }
 
     pub fn insert_query(&mut self, query: BoundQuery, columns: &[usize]) -> Result<()> {
-        let types: Vec<_> = query.query.columns().iter().map(|slot| query.slots[slot.0].data_type.clone()).collect();
+        let types: Vec<_> = query
+            .query
+            .columns()
+            .iter()
+            .map(|slot| query.slots[slot.0].data_type.clone())
+            .collect();
         self.check_count(types.len(), columns)?;
         let context = self.edits.scope.context;
         context.run(query, &mut |row| {
@@ -169,7 +192,12 @@ impl<'e, 'a> Inserter<'e, 'a> {
         }
     }
 
-    fn insert_values(&mut self, mut rows: ValueRows<'_>, columns: &[usize], may_be_empty: bool) -> Result<()> {
+    fn insert_values(
+        &mut self,
+        mut rows: ValueRows<'_>,
+        columns: &[usize],
+        may_be_empty: bool,
+    ) -> Result<()> {
         let mut cells = Vec::new();
         while rows.next_row(&mut cells)? {
             if !(cells.is_empty() && may_be_empty) {
@@ -214,7 +242,8 @@ impl<'e, 'a> Inserter<'e, 'a> {
         if values == columns.len() {
             return Ok(());
         }
-        let message = format!("Column count doesn't match value count at row {}", self.rules.row_number);
+        let message =
+            format!("Column count doesn't match value count at row {}", self.rules.row_number);
         Err(Error::new(Code::ValueCount, message))
     }
 
@@ -231,17 +260,22 @@ impl<'e, 'a> Inserter<'e, 'a> {
             for is_computed in [false, true] {
                 for column in 0..self.row.len() {
                     let default = &self.rules.schema.columns[column].default;
-                    if !self.is_given[column] && (*default == ColumnDefault::Computed) == is_computed {
+                    if !self.is_given[column]
+                        && (*default == ColumnDefault::Computed) == is_computed
+                    {
                         self.row[column] = self.rules.default_of(column, &self.row)?;
                     }
                 }
             }
         }
-        let wants_number = |column: &usize| self.row[*column].truth().is_none_or(|is_set| !is_set && !self.keeps_zero);
+        let wants_number = |column: &usize| {
+            self.row[*column].truth().is_none_or(|is_set| !is_set && !self.keeps_zero)
+        };
         let mut generated = None;
         if let Some(column) = self.auto_increment.filter(wants_number) {
             let number = self.edits.target(self.target).next_auto_increment;
-            self.row[column] = self.rules.store(column, &number.into(), &DataType::BIGINT_UNSIGNED)?;
+            self.row[column] =
+                self.rules.store(column, &number.into(), &DataType::BIGINT_UNSIGNED)?;
             generated = Some(number);
         }
         self.rules.finish(&mut self.row)?;
@@ -249,7 +283,9 @@ impl<'e, 'a> Inserter<'e, 'a> {
     }
 
     fn write_row(&mut self, generated: Option<u64>) -> Result<()> {
-        while let Some((index, handle)) = self.edits.target(self.target).writer.find_duplicate(&self.row, None)? {
+        while let Some((index, handle)) =
+            self.edits.target(self.target).writer.find_duplicate(&self.row, None)?
+        {
             if self.updates.is_empty() && self.duplicates != Duplicates::Replace {
                 return Err(duplicate_entry(&self.rules.schema, index, &self.row));
             }

@@ -49,16 +49,24 @@ pub(super) fn run(load: &LoadData, file: &mut dyn Read, edits: &mut Edits<'_>) -
     }
     let Inserter { records, inserted, deleted, .. } = inserter;
     let (skipped, warnings) = (records - inserted, scope.warnings());
-    let info = format!("Records: {records}  Deleted: {deleted}  Skipped: {skipped}  Warnings: {warnings}");
+    let info =
+        format!("Records: {records}  Deleted: {deleted}  Skipped: {skipped}  Warnings: {warnings}");
     Ok(Outcome { info, ..inserter.outcome() })
 }
 
-fn destinations_of<'a>(load: &'a LoadData, charset: Option<Charset>, inserter: &Inserter<'_, '_>) -> Result<Vec<Destination<'a>>> {
+fn destinations_of<'a>(
+    load: &'a LoadData,
+    charset: Option<Charset>,
+    inserter: &Inserter<'_, '_>,
+) -> Result<Vec<Destination<'a>>> {
     let to_column = |column: usize| {
         let collation = inserter.rules.schema.columns[column].data_type.collation();
-        let text_charset = collation.filter(|collation| !collation.is_binary()).map(|collation| collation.charset());
+        let text_charset = collation
+            .filter(|collation| !collation.is_binary())
+            .map(|collation| collation.charset());
         // A binary file holds each column's bytes in that column's own character set.
-        let source = if charset == Some(Charset::Binary) { text_charset } else { text_charset.and(charset) };
+        let source =
+            if charset == Some(Charset::Binary) { text_charset } else { text_charset.and(charset) };
         Destination::Column(column, source)
     };
     if load.fields.is_empty() {
@@ -85,13 +93,20 @@ fn set_fields(
         let field = if is_present { line.field(position) } else { None };
         match (destination, field) {
             (Destination::Column(column, None), Some(text)) => inserter.set_text(*column, text)?,
-            (Destination::Column(column, source), Some(text)) => inserter.set_text(*column, &decode(text, *source))?,
-            (Destination::Column(column, _), None) if is_present => inserter.set(*column, &Value::Null, &DataType::Null)?,
+            (Destination::Column(column, source), Some(text)) => {
+                inserter.set_text(*column, &decode(text, *source))?
+            }
+            (Destination::Column(column, _), None) if is_present => {
+                inserter.set(*column, &Value::Null, &DataType::Null)?
+            }
             (Destination::Column(..), None) => {}
             (Destination::Variable(name), field) => {
                 let value = field.map_or(Value::Null, |text| Value::text(decode(text, charset)));
                 let data_type = DataType::varchar(value.bytes().len() as u32);
-                scope.line_variables.borrow_mut().push(((*name).to_owned(), Constant { value, data_type }));
+                scope
+                    .line_variables
+                    .borrow_mut()
+                    .push(((*name).to_owned(), Constant { value, data_type }));
             }
         }
     }
@@ -111,7 +126,9 @@ fn check_field_count(line: &Line, wanted: usize, inserter: &Inserter<'_, '_>) ->
         return inserter.rules.complain(Error::new(Code::TooFewFields, message));
     }
     if line.len() > wanted && !ends_in_terminator {
-        let message = format!("Row {row} was truncated; it contained more data than there were input columns");
+        let message = format!(
+            "Row {row} was truncated; it contained more data than there were input columns"
+        );
         return inserter.rules.complain(Error::new(Code::TooManyFields, message));
     }
     Ok(())

@@ -21,14 +21,20 @@ use crate::query::BoundQuery;
 use crate::sql::bind::{self, Environment};
 use crate::sql::parse::{Change, InsertSource};
 
-pub(super) fn run(change: Change<'_>, file: Option<&mut dyn Read>, scope: &Scope<'_>, draft: &mut Draft<'_>) -> Result<Outcome> {
+pub(super) fn run(
+    change: Change<'_>,
+    file: Option<&mut dyn Read>,
+    scope: &Scope<'_>,
+    draft: &mut Draft<'_>,
+) -> Result<Outcome> {
     let mut edits = Edits::new(scope, draft);
     let outcome = match change {
         Change::Insert(insert) => insert::run(*insert, &mut edits)?,
         Change::Update(update) => modify::update(&update, &mut edits)?,
         Change::Delete(delete) => modify::delete(&delete, &mut edits)?,
         Change::Load(load) => {
-            let missing = || Error::new(Code::FileNotFound, format!("File '{}' not found", load.path));
+            let missing =
+                || Error::new(Code::FileNotFound, format!("File '{}' not found", load.path));
             load::run(&load, file.ok_or_else(missing)?, &mut edits)?
         }
     };
@@ -36,7 +42,10 @@ pub(super) fn run(change: Change<'_>, file: Option<&mut dyn Read>, scope: &Scope
 }
 
 /// The query that a statement would run, for EXPLAIN.
-pub(crate) fn bound_query(change: &Change<'_>, environment: &dyn Environment) -> Result<Option<BoundQuery>> {
+pub(crate) fn bound_query(
+    change: &Change<'_>,
+    environment: &dyn Environment,
+) -> Result<Option<BoundQuery>> {
     Ok(match change {
         Change::Insert(insert) => match &insert.source {
             InsertSource::Query(query) => Some(bind::query(environment, query)?),

@@ -12,7 +12,9 @@ use super::{Rules, Tolerance};
 use crate::catalog::Table;
 use crate::change::Outcome;
 use crate::error::{Code, Error, Result};
-use crate::query::{BoundQuery, Expr, Output, Query, Relation, Select, Slot, SlotInfo, SourceId, SourceKind};
+use crate::query::{
+    BoundQuery, Expr, Output, Query, Relation, Select, Slot, SlotInfo, SourceId, SourceKind,
+};
 use crate::sql::bind::{self, Environment};
 use crate::sql::parse::{Delete, TableName, Update};
 use crate::storage::{KeyBytes, RowHandle};
@@ -45,13 +47,21 @@ impl RowFinder {
         let data_type = DataType::varbinary(u16::MAX.into());
         let mut new_slot = || {
             let name = "_rowid".to_owned();
-            self.query.slots.push(SlotInfo { name, data_type: data_type.clone(), nullable: true, column: None });
+            self.query.slots.push(SlotInfo {
+                name,
+                data_type: data_type.clone(),
+                nullable: true,
+                column: None,
+            });
             Slot(self.query.slots.len() - 1)
         };
         let (rowid, slot) = (new_slot(), new_slot());
         let source = &mut self.query.sources[id.0];
         let SourceKind::Table(table) = &source.kind else {
-            let message = format!("The target table {} is not updatable. Name a base table instead", source.alias);
+            let message = format!(
+                "The target table {} is not updatable. Name a base table instead",
+                source.alias
+            );
             return Err(Error::new(Code::NotUpdatable, message));
         };
         source.rowid = Some(rowid);
@@ -69,20 +79,27 @@ impl RowFinder {
     ) -> Result<()> {
         let mut tables = Vec::new();
         for (_, table) in &self.tables {
-            tables.push((edits.open(table)?, vec![Value::Null; table.schema.columns.len()], HashSet::new()));
+            tables.push((
+                edits.open(table)?,
+                vec![Value::Null; table.schema.columns.len()],
+                HashSet::new(),
+            ));
         }
         let is_join = self.query.sources.len() > 1;
         let context = edits.scope.context;
         context.run(self.query, &mut |outputs| {
             let rowids = &outputs[outputs.len() - tables.len()..];
-            for (position, ((target, old, seen), rowid)) in tables.iter_mut().zip(rowids).enumerate() {
+            for (position, ((target, old, seen), rowid)) in
+                tables.iter_mut().zip(rowids).enumerate()
+            {
                 let rowid_bytes = KeyBytes::from_slice(rowid.bytes());
                 if rowid.is_null() || (is_join && !seen.insert(rowid_bytes.clone())) {
                     continue;
                 }
                 let handle = RowHandle::Stored(rowid_bytes);
                 if edits.target(*target).writer.read(&handle, old)? {
-                    let result = change(edits, FoundRow { position, target: *target, handle, old, outputs });
+                    let result =
+                        change(edits, FoundRow { position, target: *target, handle, old, outputs });
                     edits.end_row(result, ignore)?;
                 }
             }
@@ -129,7 +146,8 @@ pub(super) fn bind_delete(delete: &Delete, environment: &dyn Environment) -> Res
             };
             source.alias == *name && is_in_database
         };
-        let unknown = || Error::new(Code::UnknownTarget, format!("Unknown table '{name}' in MULTI DELETE"));
+        let unknown =
+            || Error::new(Code::UnknownTarget, format!("Unknown table '{name}' in MULTI DELETE"));
         finder.add_table(*sources.iter().find(is_named).ok_or_else(unknown)?)?;
     }
     Ok(finder)
@@ -137,7 +155,9 @@ pub(super) fn bind_delete(delete: &Delete, environment: &dyn Environment) -> Res
 
 fn list_sources(relation: &Relation, sources: &mut Vec<SourceId>) {
     match relation {
-        Relation::Table(source) | Relation::Derived { source, .. } | Relation::JsonTable { source, .. } => sources.push(*source),
+        Relation::Table(source)
+        | Relation::Derived { source, .. }
+        | Relation::JsonTable { source, .. } => sources.push(*source),
         Relation::Join { left, right, .. } => {
             list_sources(left, sources);
             list_sources(right, sources);
@@ -184,7 +204,8 @@ pub(super) fn update(update: &Update, edits: &mut Edits<'_>) -> Result<Outcome> 
         }
         Ok(())
     })?;
-    let info = format!("Rows matched: {matched}  Changed: {changed}  Warnings: {}", scope.warnings());
+    let info =
+        format!("Rows matched: {matched}  Changed: {changed}  Warnings: {}", scope.warnings());
     Ok(Outcome { affected_rows: changed, info, ..Outcome::default() })
 }
 

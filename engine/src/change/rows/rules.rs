@@ -44,18 +44,30 @@ pub(in crate::change) struct Rules<'a> {
 }
 
 impl<'a> Rules<'a> {
-    pub fn new(scope: &'a Scope<'a>, schema: Arc<TableSchema>, tolerance: Tolerance) -> Result<Self> {
+    pub fn new(
+        scope: &'a Scope<'a>,
+        schema: Arc<TableSchema>,
+        tolerance: Tolerance,
+    ) -> Result<Self> {
         let bind = |expr: &ast::Expr| bind::row_expression(scope, &schema, expr);
         let columns = || schema.columns.iter().enumerate();
-        let generated = columns().filter_map(|(at, column)| Some((at, column.definition.generated.as_ref()?)));
+        let generated =
+            columns().filter_map(|(at, column)| Some((at, column.definition.generated.as_ref()?)));
         Ok(Self {
             scope,
             tolerance,
             row_number: 1,
-            narrowed: columns().filter(|(_, column)| is_narrowed(column)).map(|(at, _)| at).collect(),
+            narrowed: columns()
+                .filter(|(_, column)| is_narrowed(column))
+                .map(|(at, _)| at)
+                .collect(),
             defaults: vec![None; schema.columns.len()],
             generated: generated.map(|(at, expr)| Ok((at, bind(expr)?))).collect::<Result<_>>()?,
-            checks: schema.checks.iter().map(|check| bind(&check.condition)).collect::<Result<_>>()?,
+            checks: schema
+                .checks
+                .iter()
+                .map(|check| bind(&check.condition))
+                .collect::<Result<_>>()?,
             functions: RefCell::new(function::Context::new(tolerance == Tolerance::None)),
             schema,
         })
@@ -63,7 +75,10 @@ impl<'a> Rules<'a> {
 
     pub fn column_named(&self, name: &str) -> Result<usize> {
         self.schema.column_named(name).ok_or_else(|| {
-            Error::new(Code::UnknownColumn, format!("Unknown column '{name}' in table '{}'", self.schema.name))
+            Error::new(
+                Code::UnknownColumn,
+                format!("Unknown column '{name}' in table '{}'", self.schema.name),
+            )
         })
     }
 
@@ -142,7 +157,9 @@ impl<'a> Rules<'a> {
             return Ok(());
         }
         let (column, table) = (&self.schema.columns[at].name, &self.schema.name);
-        let message = format!("The value specified for generated column '{column}' in table '{table}' has been ignored");
+        let message = format!(
+            "The value specified for generated column '{column}' in table '{table}' has been ignored"
+        );
         self.complain(Error::new(Code::GeneratedValueIgnored, message))
     }
 
@@ -174,7 +191,12 @@ impl<'a> Rules<'a> {
     }
 
     /// As [`Self::finish`], for a row whose `assigned` columns were set. Says whether it changed.
-    pub fn finish_update(&self, old: &[Value], new: &mut [Value], assigned: &[usize]) -> Result<bool> {
+    pub fn finish_update(
+        &self,
+        old: &[Value],
+        new: &mut [Value],
+        assigned: &[usize],
+    ) -> Result<bool> {
         self.finish(new)?;
         if old == new {
             return Ok(false);
@@ -194,7 +216,11 @@ impl<'a> Rules<'a> {
 
     fn evaluate(&self, expr: &Expr, row: &[Value]) -> Result<Value> {
         let value = executor::evaluate(expr, row, &self.functions);
-        self.functions.borrow_mut().take_warnings().into_iter().for_each(|warning| self.scope.warn(warning));
+        self.functions
+            .borrow_mut()
+            .take_warnings()
+            .into_iter()
+            .for_each(|warning| self.scope.warn(warning));
         value
     }
 
@@ -208,13 +234,15 @@ impl<'a> Rules<'a> {
         if matches!(column.data_type, DataType::Timestamp { .. }) {
             return Ok(self.now_for(column));
         }
-        let error = Error::new(Code::NullInNotNull, format!("Column '{}' cannot be null", column.name));
+        let error =
+            Error::new(Code::NullInNotNull, format!("Column '{}' cannot be null", column.name));
         self.scope.tolerate(self.tolerance == Tolerance::All, error)?;
         Ok(column.data_type.zero())
     }
 
     fn now_for(&self, column: &Column) -> Value {
-        let now = column.data_type.store(&self.scope.now().into(), &DataType::DateTime { digits: 6 });
+        let now =
+            column.data_type.store(&self.scope.now().into(), &DataType::DateTime { digits: 6 });
         now.unwrap_or_else(|rejected| rejected.nearest)
     }
 
@@ -225,7 +253,10 @@ impl<'a> Rules<'a> {
             }
             Value::Decimal(_) | Value::Double(_) if value.to_f64() < 0.0 => {
                 *value = column.data_type.zero();
-                let message = format!("Out of range value for column '{}' at row {}", column.name, self.row_number);
+                let message = format!(
+                    "Out of range value for column '{}' at row {}",
+                    column.name, self.row_number
+                );
                 self.complain(Error::new(Code::OutOfRange, message))
             }
             _ => Ok(()),
@@ -234,7 +265,10 @@ impl<'a> Rules<'a> {
 
     fn check_failed(&self, name: &str) -> Error {
         let (database, table) = (&self.schema.database, &self.schema.name);
-        Error::new(Code::CheckFailed, format!("CONSTRAINT `{name}` failed for `{database}`.`{table}`"))
+        Error::new(
+            Code::CheckFailed,
+            format!("CONSTRAINT `{name}` failed for `{database}`.`{table}`"),
+        )
     }
 }
 
@@ -242,7 +276,9 @@ impl<'a> Rules<'a> {
 fn is_narrowed(column: &Column) -> bool {
     let declared = &column.definition.type_name;
     match column.data_type {
-        DataType::Decimal { .. } | DataType::Double { .. } => declared.unsigned || declared.zerofill,
+        DataType::Decimal { .. } | DataType::Double { .. } => {
+            declared.unsigned || declared.zerofill
+        }
         DataType::Str { kind, .. } => kind == StrKind::Json,
         _ => false,
     }

@@ -37,7 +37,9 @@ impl Number {
     pub fn of(data_type: &DataType) -> Option<Self> {
         let (kind, width, is_signed) = match (data_type.representation(), data_type) {
             (Representation::Str, _) => return None,
-            (Representation::Int, DataType::Int { bytes, unsigned }) => (Kind::Int, *bytes, !unsigned),
+            (Representation::Int, DataType::Int { bytes, unsigned }) => {
+                (Kind::Int, *bytes, !unsigned)
+            }
             (Representation::Int | Representation::Null, _) => (Kind::Int, 2, true),
             (Representation::UInt, _) => (Kind::UInt, 8, false),
             (Representation::Double, _) => (Kind::Double, 8, false),
@@ -144,9 +146,13 @@ impl Field {
         // A slot nearly always holds the last row's value, so only that has to be overwritten.
         match (self.kind, slot) {
             (Kind::Int, Value::Int(slot)) => *slot = number,
-            (Kind::Decimal, Value::Decimal(slot)) => *slot = Decimal::new(number.into(), self.scale),
+            (Kind::Decimal, Value::Decimal(slot)) => {
+                *slot = Decimal::new(number.into(), self.scale)
+            }
             (Kind::Date, Value::Date(slot)) => *slot = Date(number as i32),
-            (Kind::Str, slot) => slot.set_str(&record[(word >> 48) as usize..(word >> 32) as u16 as usize]),
+            (Kind::Str, slot) => {
+                slot.set_str(&record[(word >> 48) as usize..(word >> 32) as u16 as usize])
+            }
             (_, slot) => self.read_any(record, word, slot),
         }
     }
@@ -157,7 +163,9 @@ impl Field {
         *slot = match self.kind {
             Kind::Int => Value::Int(number),
             Kind::UInt => Value::UInt(word),
-            Kind::Double => f64::from_bits(if word & SIGN == 0 { !word } else { word ^ SIGN }).into(),
+            Kind::Double => {
+                f64::from_bits(if word & SIGN == 0 { !word } else { word ^ SIGN }).into()
+            }
             Kind::Decimal => Decimal::new(number.into(), self.scale).into(),
             Kind::WideDecimal => {
                 let low = word_at(record, self.offset as usize + 8) ^ self.flip;

@@ -43,7 +43,12 @@ struct Part {
 impl Part {
     fn new(key_part: KeyPart, column: &Column) -> Self {
         let Column { data_type, nullable, .. } = column;
-        Self { key_part, data_type: data_type.clone(), nullable: *nullable, number: Number::of(data_type) }
+        Self {
+            key_part,
+            data_type: data_type.clone(),
+            nullable: *nullable,
+            number: Number::of(data_type),
+        }
     }
 
     fn width(&self) -> Option<usize> {
@@ -72,7 +77,11 @@ impl Part {
 
     fn write_string(&self, value: &Value, key: &mut Vec<u8>) {
         let shortened = self.shortened(value);
-        self.data_type.write_key(shortened.as_ref().unwrap_or(value), self.key_part.descending, key);
+        self.data_type.write_key(
+            shortened.as_ref().unwrap_or(value),
+            self.key_part.descending,
+            key,
+        );
     }
 
     /// The start of a string, in a prefix part.
@@ -118,7 +127,9 @@ impl IndexFormat {
             unique: index.unique,
             hashed: index.hashed,
             payload: has_string.then(|| RowFormat::new(&columns)),
-            parts_end_in_rowid: clustered.as_ref().is_some_and(|clustered| parts.ends_with(clustered)),
+            parts_end_in_rowid: clustered
+                .as_ref()
+                .is_some_and(|clustered| parts.ends_with(clustered)),
             rowid_bytes: match &clustered {
                 Some(clustered) => clustered.iter().map(Part::width).sum(),
                 None => Some(Address::BYTES),
@@ -134,14 +145,17 @@ impl IndexFormat {
 
     /// Where an entry has the whole of a column, if it does.
     pub fn field(&self, column: usize) -> Option<Field> {
-        let is_whole = |KeyPart { column: own, prefix_chars, .. }| own == column && prefix_chars.is_none();
+        let is_whole =
+            |KeyPart { column: own, prefix_chars, .. }| own == column && prefix_chars.is_none();
         let at = self.parts.iter().position(|part| is_whole(part.key_part))?;
         if let Some(payload) = &self.payload {
             return Some(payload.field(at));
         }
         let Part { key_part: KeyPart { descending, .. }, nullable, number, .. } = self.parts[at];
-        let start = self.hash_bytes() + self.parts[..at].iter().filter_map(Part::width).sum::<usize>();
-        let null = NullFlag { offset: start as u16, mask: nullable.into(), when: descending.into() };
+        let start =
+            self.hash_bytes() + self.parts[..at].iter().filter_map(Part::width).sum::<usize>();
+        let null =
+            NullFlag { offset: start as u16, mask: nullable.into(), when: descending.into() };
         Some(Field::number(number?, start + usize::from(nullable), null, descending))
     }
 
@@ -158,7 +172,13 @@ impl IndexFormat {
     }
 
     /// Makes `payload` and `key` a row's entry.
-    pub fn write_entry(&self, row: &[Value], rowid: &[u8], payload: &mut Vec<u8>, key: &mut Vec<u8>) {
+    pub fn write_entry(
+        &self,
+        row: &[Value],
+        rowid: &[u8],
+        payload: &mut Vec<u8>,
+        key: &mut Vec<u8>,
+    ) {
         let values = self.columns().map(|column| &row[column]);
         self.write_start(values, key).expect("a stored value fits its column");
         if !self.parts_end_in_rowid {
@@ -170,7 +190,10 @@ impl IndexFormat {
                 let value = &row[part.key_part.column];
                 part.shortened(value).unwrap_or_else(|| value.clone())
             };
-            format.write(&self.parts.iter().map(value_of).collect::<smallvec::SmallVec<[_; 4]>>(), payload);
+            format.write(
+                &self.parts.iter().map(value_of).collect::<smallvec::SmallVec<[_; 4]>>(),
+                payload,
+            );
         }
         if self.rowid_bytes.is_none() {
             payload.extend_from_slice(&(rowid.len() as u16).to_be_bytes());
@@ -228,7 +251,9 @@ impl IndexFormat {
             return step_past(&mut bytes.high);
         };
         let (start, end) = if part.key_part.descending { (high, low) } else { (low, high) };
-        if !(part.write_bound(start, true, &mut bytes.low) && part.write_bound(end, false, &mut bytes.high)) {
+        if !(part.write_bound(start, true, &mut bytes.low)
+            && part.write_bound(end, false, &mut bytes.high))
+        {
             bytes.make_void();
         }
     }

@@ -142,7 +142,14 @@ pub(in crate::storage) struct RangeCursor<'a> {
 impl<'a> RangeCursor<'a> {
     /// It returns nothing until it is started.
     pub fn new(tree: &'a Tree, range: ByteRange) -> Self {
-        Self { finger: Finger::new(tree), range, backward: false, stop: 0, goes_on: false, current: 0 }
+        Self {
+            finger: Finger::new(tree),
+            range,
+            backward: false,
+            stop: 0,
+            goes_on: false,
+            current: 0,
+        }
     }
 
     #[inline]
@@ -172,7 +179,8 @@ impl<'a> RangeCursor<'a> {
     #[inline]
     pub fn jump_to(&mut self, key: &[u8]) -> Result<bool> {
         let is_found = self.finger.find(key)?.is_some();
-        (self.current, self.stop, self.goes_on) = (self.finger.position, self.finger.position, false);
+        (self.current, self.stop, self.goes_on) =
+            (self.finger.position, self.finger.position, false);
         Ok(is_found)
     }
 

@@ -110,14 +110,20 @@ impl Merger<'_> {
         self.close_leaf(out)
     }
 
-    fn copy(&mut self, old: PageView<'_>, mut run: Range<usize>, out: &mut Vec<Child>) -> Result<()> {
+    fn copy(
+        &mut self,
+        old: PageView<'_>,
+        mut run: Range<usize>,
+        out: &mut Vec<Child>,
+    ) -> Result<()> {
         while !run.is_empty() {
             let bytes_to = |end: usize| self.builder.bytes_with(old, run.start..end);
             let end = if bytes_to(run.end) <= self.fill_bytes {
                 run.end
             } else {
                 gallop(run.clone(), |last| {
-                    let before = if last == run.start { self.builder.bytes() } else { bytes_to(last) };
+                    let before =
+                        if last == run.start { self.builder.bytes() } else { bytes_to(last) };
                     before < self.fill_bytes && bytes_to(last + 1) <= PAGE_BYTES
                 })
             };

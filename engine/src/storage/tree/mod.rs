@@ -101,7 +101,8 @@ impl Tree {
                     node = &rest[0].node;
                 }
                 Node::Leaf(page) => {
-                    before.records += page.pin(&mut CursorStats::default())?.view().search(key) as u64;
+                    before.records +=
+                        page.pin(&mut CursorStats::default())?.view().search(key) as u64;
                     return Ok(before);
                 }
             }
@@ -170,7 +171,8 @@ impl Branch {
         if key.fits_in_head() {
             return first;
         }
-        let is_below = |at: usize| heads[at] == key.head && *self.children[at].last_key < *key.bytes;
+        let is_below =
+            |at: usize| heads[at] == key.head && *self.children[at].last_key < *key.bytes;
         gallop(first..heads.len(), is_below)
     }
 }

@@ -43,7 +43,13 @@ fn random_range(random: &mut StdRng) -> ByteRange {
     }
 }
 
-fn edit(tree: &mut Tree, model: &mut Model, shrink: bool, random: &mut StdRng, pool: Placement<'_>) {
+fn edit(
+    tree: &mut Tree,
+    model: &mut Model,
+    shrink: bool,
+    random: &mut StdRng,
+    pool: Placement<'_>,
+) {
     let count = [1, 1, 5, 60, 1500][random.random_range(0..5)];
     let mut edits = BTreeMap::new();
     for _ in 0..count {
