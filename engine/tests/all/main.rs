@@ -11,3 +11,4 @@ mod connections;
 mod saved_plans;
 mod server;
 mod meaning;
+mod storage;

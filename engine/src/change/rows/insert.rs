@@ -23,7 +23,13 @@ pub(super) fn run(insert: Insert<'_>, edits: &mut Edits<'_>) -> Result<Outcome> 
     };
     let mut inserter =
         Inserter::new(edits, &scope.table(&insert.table)?, insert.duplicates, tolerance)?;
-    inserter.updates = inserter.bind_assignments(&insert.updates)?;
+    inserter.updates = inserter.bind_assignments(&insert.updates).map_err(|error| {
+        if error.kind() != Code::UnknownColumn {
+            return error;
+        }
+        let rule = "ON DUPLICATE KEY UPDATE may name the table's columns, and the new row's as VALUES(column)";
+        Error::new(Code::UnknownColumn, format!("{error}. {rule}"))
+    })?;
     let columns = inserter.columns_named(&insert.columns)?;
     match insert.source {
         InsertSource::Values(rows) => {
@@ -250,7 +256,15 @@ impl<'e, 'a> Inserter<'e, 'a> {
     #[inline]
     fn mark_given(&mut self, column: usize) -> Result<()> {
         self.is_given[column] = true;
-        self.rules.check_assignable(column, &self.row[column])
+        if !self.row[column].is_null() {
+            return self.rules.check_assignable(column, &self.row[column]);
+        }
+        // Now, so that the defaults computed from it see what is stored.
+        let definition = &self.rules.schema.columns[column].definition;
+        if definition.auto_increment || definition.generated.is_some() {
+            return Ok(());
+        }
+        self.rules.mend_null(column, &mut self.row)
     }
 
     /// Returns the AUTO_INCREMENT value that it generated, if it did.

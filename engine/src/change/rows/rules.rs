@@ -165,20 +165,29 @@ impl<'a> Rules<'a> {
 
     pub fn generate(&self, row: &mut [Value]) -> Result<()> {
         for (at, expr) in &self.generated {
-            let value = self.evaluate(expr, row)?;
-            row[*at] = self.store(*at, &value, &expr.data_type)?;
+            row[*at] = self.compute(*at, expr, row)?;
+            self.mend_null(*at, row)?;
+        }
+        Ok(())
+    }
+
+    /// Complains of NULL in a NOT NULL column, and replaces it.
+    #[inline]
+    pub fn mend_null(&self, at: usize, row: &mut [Value]) -> Result<()> {
+        if row[at].is_null() && !self.schema.columns[at].nullable {
+            row[at] = self.in_place_of_null(&self.schema.columns[at])?;
         }
         Ok(())
     }
 
     /// Makes a row with every other value in place fit to be stored.
     pub fn finish(&self, row: &mut [Value]) -> Result<()> {
-        self.generate(row)?;
-        for (column, value) in self.schema.columns.iter().zip(row.iter_mut()) {
-            if value.is_null() && !column.nullable {
-                *value = self.in_place_of_null(column)?;
+        for at in 0..row.len() {
+            if row[at].is_null() && self.schema.columns[at].definition.generated.is_none() {
+                self.mend_null(at, row)?;
             }
         }
+        self.generate(row)?;
         for at in &self.narrowed {
             self.check_narrowed(&self.schema.columns[*at], &mut row[*at])?;
         }

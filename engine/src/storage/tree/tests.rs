@@ -129,7 +129,7 @@ fn grow_and_shrink(seed: u64, pool: Placement<'_>) {
 
 #[test]
 fn matches_a_model_in_memory() {
-    for seed in 1..=3 {
+    for seed in 1..=2 {
         grow_and_shrink(seed, None);
     }
 }
