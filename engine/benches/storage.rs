@@ -23,7 +23,8 @@ const LINEITEM: &str = "CREATE TABLE lineitem (
     KEY by_part (l_partkey, l_suppkey))";
 const LOAD: &str = "LOAD DATA LOCAL INFILE 'lineitem' INTO TABLE lineitem FIELDS TERMINATED BY '|'";
 const LINES_PER_LOAD: usize = 50_000;
-const NOTES: &str = "CREATE OR REPLACE TABLE notes (id INT PRIMARY KEY, n INT, note VARCHAR(99), KEY (n))";
+const NOTES: &str =
+    "CREATE OR REPLACE TABLE notes (id INT PRIMARY KEY, n INT, note VARCHAR(99), KEY (n))";
 
 /// Each goes over every row of `lineitem` once.
 const QUERIES: &[(&str, &str)] = &[
@@ -63,7 +64,8 @@ impl Side for mysql::Conn {
 
     fn load(&mut self, lines: &str) -> Result {
         let lines = lines.to_owned();
-        let handler = mysql::LocalInfileHandler::new(move |_, file| file.write_all(lines.as_bytes()));
+        let handler =
+            mysql::LocalInfileHandler::new(move |_, file| file.write_all(lines.as_bytes()));
         self.set_local_infile_handler(Some(handler));
         self.run(LOAD)
     }
@@ -81,7 +83,13 @@ impl Bench {
     }
 
     /// Prints the best of `runs` times on each side.
-    fn compare(&mut self, name: &str, rows: usize, runs: usize, work: impl Fn(&mut dyn Side) -> Result) -> Result {
+    fn compare(
+        &mut self,
+        name: &str,
+        rows: usize,
+        runs: usize,
+        work: impl Fn(&mut dyn Side) -> Result,
+    ) -> Result {
         let best_ns_per_row = |side: &mut dyn Side| -> Result<f64> {
             let mut best = f64::MAX;
             for _ in 0..runs {
@@ -93,19 +101,27 @@ impl Bench {
         };
         let ours = best_ns_per_row(&mut self.engine)?;
         match self.server.as_mut().map(|server| best_ns_per_row(server)).transpose()? {
-            Some(theirs) => println!("{name:32} {ours:8.0} ns a row, MariaDB {theirs:8.0}: {:.3}", ours / theirs),
+            Some(theirs) => println!(
+                "{name:32} {ours:8.0} ns a row, MariaDB {theirs:8.0}: {:.3}",
+                ours / theirs
+            ),
             None => println!("{name:32} {ours:8.0} ns a row"),
         }
         Ok(())
     }
 
     fn lineitem(&mut self) -> Result {
-        let lines: Vec<_> = LineItemGenerator::new(0.1, 1, 1).iter().map(|row| format!("{row}\n")).collect();
+        let lines: Vec<_> =
+            LineItemGenerator::new(0.1, 1, 1).iter().map(|row| format!("{row}\n")).collect();
         let files: Vec<_> = lines.chunks(LINES_PER_LOAD).map(<[String]>::concat).collect();
         self.prepare(LINEITEM)?;
-        self.compare("LOAD DATA, 5 indexes", lines.len(), 1, |side| files.iter().try_for_each(|file| side.load(file)))?;
+        self.compare("LOAD DATA, 5 indexes", lines.len(), 1, |side| {
+            files.iter().try_for_each(|file| side.load(file))
+        })?;
         self.prepare("ANALYZE TABLE lineitem")?;
-        QUERIES.iter().try_for_each(|(name, sql)| self.compare(name, lines.len(), 5, |side| side.run(sql)))
+        QUERIES
+            .iter()
+            .try_for_each(|(name, sql)| self.compare(name, lines.len(), 5, |side| side.run(sql)))
     }
 
     /// Each row has a place of its own in the secondary index.
@@ -121,7 +137,9 @@ impl Bench {
         let script: Vec<_> = (0..statements).map(statement).collect();
         self.prepare(NOTES)?;
         let name = format!("{statements} INSERTs of {rows_each} rows");
-        self.compare(&name, statements * rows_each, 1, |side| script.iter().try_for_each(|sql| side.run(sql)))
+        self.compare(&name, statements * rows_each, 1, |side| {
+            script.iter().try_for_each(|sql| side.run(sql))
+        })
     }
 }
 
@@ -132,7 +150,10 @@ fn main() -> Result {
     let database = format!("costlab_storage_bench_{}", std::process::id());
     bench.prepare(&format!("CREATE DATABASE {database}"))?;
     bench.prepare(&format!("USE {database}"))?;
-    let result = bench.lineitem().and_then(|()| bench.inserts(4, 100_000)).and_then(|()| bench.inserts(10_000, 1));
+    let result = bench
+        .lineitem()
+        .and_then(|()| bench.inserts(4, 100_000))
+        .and_then(|()| bench.inserts(10_000, 1));
     bench.prepare(&format!("DROP DATABASE {database}"))?;
     result?;
 

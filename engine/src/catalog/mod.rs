@@ -5,6 +5,7 @@
 
 mod declared;
 mod draft;
+mod objects;
 mod schema;
 mod show;
 mod snapshot;

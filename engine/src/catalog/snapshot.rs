@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use super::objects::Objects;
 use super::{ForeignKey, Table, TableSchema, with_collation};
 use crate::error::{Code, Error, Result};
 use crate::sql::parse::Options;
@@ -25,7 +26,7 @@ pub(super) type TemporaryTables = Arc<BTreeMap<(String, String), Arc<Table>>>;
 pub(crate) struct Database {
     /// Its character set and collation, both filled in.
     pub options: Options,
-    pub objects: BTreeMap<String, Object>,
+    pub objects: Objects,
 }
 
 #[derive(Debug, Clone)]
@@ -47,7 +48,7 @@ pub(crate) struct View {
 
 impl Database {
     pub fn new(collation: Collation) -> Self {
-        Self { options: with_collation(Options::default(), collation), objects: BTreeMap::new() }
+        Self { options: with_collation(Options::default(), collation), objects: Objects::default() }
     }
 }
 
@@ -115,14 +116,15 @@ impl Snapshot {
 
     /// The memory that the pages of the tables take, outside the buffer pool.
     pub fn memory_bytes(&self) -> u64 {
-        self.tables().chain(self.temporary.values()).map(|table| table.memory_bytes()).sum()
+        let shared = self.databases.values().map(|database| database.objects.memory_bytes());
+        shared.chain(self.temporary.values().map(|table| table.memory_bytes())).sum()
     }
 
     fn no_such_table(&self, database: &str, name: &str) -> Error {
         let wanted = name.to_lowercase();
-        let names = self.databases.get(database).into_iter().flat_map(|d| d.objects.keys());
+        let names = self.databases.get(database).into_iter().flat_map(|d| d.objects.iter());
         let nearest = names
-            .map(|known| (strsim::damerau_levenshtein(&known.to_lowercase(), &wanted), known))
+            .map(|(known, _)| (strsim::damerau_levenshtein(&known.to_lowercase(), &wanted), known))
             .filter(|(distance, _)| *distance <= wanted.len() / 4)
             .min();
         let hint = nearest.map(|(_, known)| format!(". Did you mean '{known}'?"));

@@ -37,17 +37,23 @@ impl Pair {
 
     fn compare(&mut self, sql: &str) {
         let code = sql.lines().find(|line| !line.starts_with("--")).unwrap_or_default();
-        let counts_rows = ["INSERT", "REPLACE", "UPDATE", "DELETE"].iter().any(|verb| code.starts_with(verb));
+        let counts_rows =
+            ["INSERT", "REPLACE", "UPDATE", "DELETE"].iter().any(|verb| code.starts_with(verb));
         let effect = |rows: Vec<String>, affected: u64| match counts_rows {
             true => Effect::Affected(affected),
             false => Effect::Rows(rows),
         };
         let ours = match self.engine.execute(sql) {
-            Ok(reply) => effect(reply.rows.iter().map(|row| texts(row).join("|")).collect(), reply.summary.affected_rows),
+            Ok(reply) => effect(
+                reply.rows.iter().map(|row| texts(row).join("|")).collect(),
+                reply.summary.affected_rows,
+            ),
             Err(error) => Effect::Failed(error.code()),
         };
         let theirs = match self.server.query::<mysql::Row, _>(sql) {
-            Ok(rows) => effect(rows.into_iter().map(server_row).collect(), self.server.affected_rows()),
+            Ok(rows) => {
+                effect(rows.into_iter().map(server_row).collect(), self.server.affected_rows())
+            }
             Err(mysql::Error::MySqlError(error)) => Effect::Failed(error.code),
             Err(error) => panic!("{error}"),
         };

@@ -2,7 +2,8 @@
 
 use crate::support::{Ask, session};
 
-const TABLE: &str = "CREATE TABLE t (id INT PRIMARY KEY, a VARCHAR(20), b VARCHAR(20) DEFAULT 'none')";
+const TABLE: &str =
+    "CREATE TABLE t (id INT PRIMARY KEY, a VARCHAR(20), b VARCHAR(20) DEFAULT 'none')";
 
 /// The rows after a load, and the codes of its warnings.
 fn load(clauses: &str, input: &[u8]) -> (Vec<String>, Vec<u16>) {
@@ -28,27 +29,41 @@ fn reads_tabs_and_escapes_by_default() {
 #[test]
 fn reads_csv_as_a_spreadsheet_saves_it() {
     let clauses = r#"FIELDS TERMINATED BY ',' OPTIONALLY ENCLOSED BY '"' LINES TERMINATED BY '\r\n' IGNORE 1 LINES"#;
-    let input = "\u{feff}id,a,b\r\n1,\"a, \"\"b\"\"\",\"c\r\nd\"\r\n2,NULL,\"NULL\"\r\n3,5\" nail,\"é\"";
-    assert_loads(clauses, input.as_bytes(), &["1|a, \"b\"|c\r\nd", "2|<null>|NULL", "3|5\" nail|é"]);
+    let input =
+        "\u{feff}id,a,b\r\n1,\"a, \"\"b\"\"\",\"c\r\nd\"\r\n2,NULL,\"NULL\"\r\n3,5\" nail,\"é\"";
+    assert_loads(
+        clauses,
+        input.as_bytes(),
+        &["1|a, \"b\"|c\r\nd", "2|<null>|NULL", "3|5\" nail|é"],
+    );
 }
 
 #[test]
 fn reads_long_terminators_prefixes_and_other_character_sets() {
     assert_loads("FIELDS TERMINATED BY '|'", b"1|a|b|\n", &["1|a|b"]);
-    assert_loads("FIELDS TERMINATED BY '::' LINES STARTING BY '>>'", b"skip\nx>>1::a:b::c\n", &["1|a:b|c"]);
+    assert_loads(
+        "FIELDS TERMINATED BY '::' LINES STARTING BY '>>'",
+        b"skip\nx>>1::a:b::c\n",
+        &["1|a:b|c"],
+    );
     assert_loads("CHARACTER SET latin1", b"1\tcaf\xE9\t\n", &["1|café|"]);
 }
 
 #[test]
 fn sets_columns_from_variables() {
     let input = b"a\t1\tx\nb\t2\t\\N\n";
-    assert_loads("(a, id, @tail) SET b = CONCAT(a, id, IFNULL(@tail, '?'))", input, &["1|a|a1x", "2|b|b2?"]);
+    assert_loads(
+        "(a, id, @tail) SET b = CONCAT(a, id, IFNULL(@tail, '?'))",
+        input,
+        &["1|a|a1x", "2|b|b2?"],
+    );
 }
 
 #[test]
 fn a_terminator_may_straddle_two_reads() {
     let input: String = (0..20_000).map(|id| format!("{id}<>a<>b</>")).collect();
-    let (rows, warnings) = load("INTO TABLE t FIELDS TERMINATED BY '<>' LINES TERMINATED BY '</>'", input.as_bytes());
+    let (rows, warnings) =
+        load("INTO TABLE t FIELDS TERMINATED BY '<>' LINES TERMINATED BY '</>'", input.as_bytes());
     assert_eq!(rows, (0..20_000).map(|id| format!("{id}|a|b")).collect::<Vec<_>>());
     assert!(warnings.is_empty());
 }
@@ -67,7 +82,11 @@ fn any_other_file_loads_whole_or_not_at_all() {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, "1\ta\tb\n2\ta\n").unwrap();
     let mut session = session(TABLE);
-    let error = session.error(&format!("LOAD DATA INFILE '{}' INTO TABLE t", file.path().display()));
-    assert_eq!((error.code(), error.to_string().as_str()), (1261, "Row 2 doesn't contain data for all columns"));
+    let error =
+        session.error(&format!("LOAD DATA INFILE '{}' INTO TABLE t", file.path().display()));
+    assert_eq!(
+        (error.code(), error.to_string().as_str()),
+        (1261, "Row 2 doesn't contain data for all columns")
+    );
     assert_eq!(session.value("SELECT COUNT(*) FROM t"), "0");
 }

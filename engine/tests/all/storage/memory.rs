@@ -13,7 +13,8 @@ fn a_statement_past_the_memory_limit_is_refused_whole() {
          INSERT INTO t VALUES (0, 'kept');
          SET GLOBAL max_data_memory = 2000000",
     );
-    let error = session.error("INSERT INTO t SELECT seq, REPEAT('x', 1000) FROM seq_1_to_1000000000");
+    let error =
+        session.error("INSERT INTO t SELECT seq, REPEAT('x', 1000) FROM seq_1_to_1000000000");
     assert_eq!(error.code(), 1114);
     assert!(error.to_string().contains("max_data_memory"), "{error}");
     assert_eq!(session.value("SELECT * FROM t"), "0|kept");
@@ -41,14 +42,18 @@ fn scan(session: &mut Session) -> (u64, f64) {
 #[test]
 fn a_small_pool_makes_a_scan_read_the_file_and_cost_more() {
     for engine in ["InnoDB", "Aria"] {
-        let mut session = session(&format!("CREATE TABLE t (id INT PRIMARY KEY, pad TEXT) ENGINE={engine}"));
+        let mut session =
+            session(&format!("CREATE TABLE t (id INT PRIMARY KEY, pad TEXT) ENGINE={engine}"));
         session.run(FILL);
         let (reads, cost_in_memory) = scan(&mut session);
         assert_eq!(reads, 0);
 
         session.run("SET GLOBAL innodb_buffer_pool_size = 100000");
         let (reads, cost_on_disk) = scan(&mut session);
-        assert!(reads >= 360 && cost_on_disk > 1.5 * cost_in_memory, "{reads} {cost_on_disk} {cost_in_memory}");
+        assert!(
+            reads >= 360 && cost_on_disk > 1.5 * cost_in_memory,
+            "{reads} {cost_on_disk} {cost_in_memory}"
+        );
 
         session.run(&format!("SET GLOBAL {engine}.optimizer_disk_read_ratio = 0;\nFLUSH TABLES"));
         assert!(scan(&mut session).1 <= cost_in_memory, "the user's ratio wins");
@@ -97,7 +102,8 @@ fn a_statement_of_several_batches_sees_its_earlier_rows() {
                  ON DUPLICATE KEY UPDATE n = n + 1;
              UPDATE t SET id = id + 100"
         ));
-        let summary = "SELECT COUNT(*), MIN(id), SUM(LENGTH(pad)) FROM t FORCE INDEX (n) WHERE n = 3";
+        let summary =
+            "SELECT COUNT(*), MIN(id), SUM(LENGTH(pad)) FROM t FORCE INDEX (n) WHERE n = 3";
         assert_eq!(session.value(summary), "25|100|25000000");
     }
 }

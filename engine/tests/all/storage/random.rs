@@ -9,11 +9,29 @@ const COLUMNS: &[(&str, &str, &[&str])] = &[
     ("t", "TINYINT", &["-128", "-1", "0", "1", "127", "NULL"]),
     ("u", "BIGINT UNSIGNED", &["0", "255", "256", "18446744073709551615", "NULL"]),
     ("d", "DECIMAL(5,2)", &["-999.99", "-0.01", "0", "2.55", "999.99", "NULL"]),
-    ("w", "DECIMAL(30,3)", &["-123456789012345678901234.5", "-1", "0", "99999999999999999999", "NULL"]),
+    (
+        "w",
+        "DECIMAL(30,3)",
+        &["-123456789012345678901234.5", "-1", "0", "99999999999999999999", "NULL"],
+    ),
     ("f", "DOUBLE", &["-1e30", "-0.5", "0", "0.25", "7", "NULL"]),
     ("day", "DATE", &["'1000-01-01'", "'2024-02-29'", "'9999-12-31'", "NULL"]),
     ("span", "TIME", &["'-838:59:59'", "'00:00:00'", "'12:00:01'", "NULL"]),
-    ("s", "VARCHAR(40)", &["''", "'a'", "'A'", "'ab'", "'abc'", "'ábd'", "'a long shared start, then 1'", "'a long shared start, then 2'", "NULL"]),
+    (
+        "s",
+        "VARCHAR(40)",
+        &[
+            "''",
+            "'a'",
+            "'A'",
+            "'ab'",
+            "'abc'",
+            "'ábd'",
+            "'a long shared start, then 1'",
+            "'a long shared start, then 2'",
+            "NULL",
+        ],
+    ),
     ("b", "VARBINARY(8)", &["''", "x'00'", "x'0000'", "x'61'", "x'FF'", "x'FFFFFF'", "NULL"]),
 ];
 
@@ -34,7 +52,12 @@ impl Workload {
         let pad = if engine == "MEMORY" { "VARCHAR(12000)" } else { "MEDIUMTEXT" };
         let mut clauses = vec![format!("id INT NOT NULL, name VARCHAR(9) NOT NULL, pad {pad}")];
         clauses.extend(COLUMNS.iter().map(|(name, declared, _)| format!("{name} {declared}")));
-        let keys = ["PRIMARY KEY (id)", "PRIMARY KEY (name, id DESC)", "UNIQUE (id), UNIQUE (name, t)", "UNIQUE (id, u)"];
+        let keys = [
+            "PRIMARY KEY (id)",
+            "PRIMARY KEY (name, id DESC)",
+            "UNIQUE (id), UNIQUE (name, t)",
+            "UNIQUE (id, u)",
+        ];
         let key = self.pick(&keys);
         // Rows must differ in (id, name) to have one order, so that key is always there.
         clauses.push(format!("{key}, UNIQUE (name, id)"));
@@ -42,7 +65,8 @@ impl Workload {
         for number in 0..5 {
             let count = self.random.random_range(1..=3);
             let columns: Vec<_> = all.sample(&mut self.random, count).copied().collect();
-            let parts: Vec<_> = columns.iter().map(|column| self.key_part(COLUMNS[*column].0)).collect();
+            let parts: Vec<_> =
+                columns.iter().map(|column| self.key_part(COLUMNS[*column].0)).collect();
             let method = if number < 3 { "USING BTREE" } else { "" };
             clauses.push(format!("KEY i{number} ({}) {method}", parts.join(", ")));
             self.indexes.push(columns);
@@ -59,9 +83,15 @@ impl Workload {
             0 => format!("INSERT INTO r VALUES {}", self.rows(2)),
             1 | 2 => format!("INSERT IGNORE INTO r VALUES {}", self.rows(30)),
             3 => format!("REPLACE INTO r VALUES {}", self.rows(12)),
-            4 => format!("INSERT IGNORE INTO r VALUES {} ON DUPLICATE KEY UPDATE {assignment}", self.rows(12)),
+            4 => format!(
+                "INSERT IGNORE INTO r VALUES {} ON DUPLICATE KEY UPDATE {assignment}",
+                self.rows(12)
+            ),
             5 => format!("UPDATE r SET {assignment} {filter}"),
-            6 => format!("UPDATE {} r SET id = id - 1, {assignment} {filter}", self.pick(&["", "IGNORE"])),
+            6 => format!(
+                "UPDATE {} r SET id = id - 1, {assignment} {filter}",
+                self.pick(&["", "IGNORE"])
+            ),
             7 => format!("UPDATE r SET pad = {} {filter}", self.pad()),
             _ => format!("DELETE FROM r {filter}"),
         }
@@ -70,8 +100,10 @@ impl Workload {
     /// Equalities on the first columns of an index, and any comparison on the next.
     pub fn condition(&mut self, index: usize) -> String {
         let columns = self.indexes[index].clone();
-        let (last, first) = columns[..self.random.random_range(1..=columns.len())].split_last().unwrap();
-        let mut terms: Vec<_> = first.iter().map(|at| format!("{} <=> {}", COLUMNS[*at].0, self.value(*at))).collect();
+        let (last, first) =
+            columns[..self.random.random_range(1..=columns.len())].split_last().unwrap();
+        let mut terms: Vec<_> =
+            first.iter().map(|at| format!("{} <=> {}", COLUMNS[*at].0, self.value(*at))).collect();
         terms.push(self.comparison(*last));
         terms.join(" AND ")
     }
@@ -96,7 +128,8 @@ impl Workload {
 
     fn rows(&mut self, count: usize) -> String {
         let rows = (0..count).map(|_| {
-            let (id, name) = (self.random.random_range(-40..40), self.pick(&["x", "yy", "zzzzzzzzz"]));
+            let (id, name) =
+                (self.random.random_range(-40..40), self.pick(&["x", "yy", "zzzzzzzzz"]));
             let values: Vec<_> = (0..COLUMNS.len()).map(|column| self.value(column)).collect();
             format!("({id}, '{name}', {}, {})", self.pad(), values.join(", "))
         });
