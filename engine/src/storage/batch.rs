@@ -1,6 +1,11 @@
 //! The changes that one write makes to one tree.
 
 use super::key::{SearchKey, head_of};
+use super::prefetch::prefetch;
+use super::search::gallop;
+
+/// About as many edits as one leaf takes.
+const PREFETCHED_EDITS: usize = 256;
 
 /// Records to add and to take away, in any order.
 #[derive(Debug, Default)]
@@ -36,6 +41,10 @@ impl Edit {
 }
 
 impl Batch {
+    pub fn with_capacity(edits: usize, bytes: usize) -> Self {
+        Self { bytes: Vec::with_capacity(bytes), edits: Vec::with_capacity(edits) }
+    }
+
     /// Adds an edit. A key is put at most once and removed at most once.
     pub fn push(&mut self, action: Action, payload: &[u8], key: &[u8]) {
         self.bytes.extend_from_slice(payload);
@@ -90,8 +99,9 @@ impl<'a> Edits<'a> {
     /// Splits off the first edits, as far as their keys satisfy `belongs`.
     pub fn take_while(&mut self, belongs: impl Fn(SearchKey<'a>) -> bool) -> Self {
         let belongs_at = |at: usize| belongs(self.key_of(&self.edits[at]));
-        let (taken, rest) =
-            self.edits.split_at(super::page::gallop(0..self.edits.len(), belongs_at));
+        let (taken, rest) = self.edits.split_at(gallop(0..self.edits.len(), belongs_at));
+        // Sorting left the records where they were, so each is a miss.
+        taken.iter().take(PREFETCHED_EDITS).for_each(|edit| prefetch(self.bytes, edit.end - 1));
         self.edits = rest;
         Self { bytes: self.bytes, edits: taken }
     }

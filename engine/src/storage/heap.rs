@@ -5,6 +5,7 @@
 
 use super::directory::Directory;
 use super::page::{Page, PageBuilder, PageView, Pinned, Placement, Size};
+use super::prefetch::ReadAhead;
 use super::{CursorStats, PAGE_BYTES};
 use crate::error::Result;
 
@@ -160,6 +161,7 @@ pub(super) struct HeapCursor<'a> {
     next_page: usize,
     /// One more than the current row's slot.
     next_slot: usize,
+    read_ahead: ReadAhead<'a>,
     pub stats: CursorStats,
 }
 
@@ -170,6 +172,7 @@ impl<'a> HeapCursor<'a> {
             page: Pinned::default(),
             next_page: 0,
             next_slot: 0,
+            read_ahead: ReadAhead::default(),
             stats: CursorStats::default(),
         }
     }
@@ -183,6 +186,7 @@ impl<'a> HeapCursor<'a> {
         loop {
             while self.next_slot < self.page.len() {
                 self.next_slot += 1;
+                self.read_ahead.step();
                 if !self.page.view().record(self.next_slot - 1).is_empty() {
                     return Ok(true);
                 }
@@ -191,6 +195,10 @@ impl<'a> HeapCursor<'a> {
                 return Ok(false);
             }
             self.turn_to(self.next_page)?;
+            if self.next_page < self.heap.pages.len() {
+                let next = self.heap.pages.get(self.next_page).resident_bytes();
+                self.read_ahead = ReadAhead::new(next, self.page.len());
+            }
         }
     }
 
@@ -202,6 +210,7 @@ impl<'a> HeapCursor<'a> {
             self.stats.pages_accessed += 1;
         } else if number < self.heap.pages.len() {
             self.turn_to(number)?;
+            self.page.view().expect_slot(slot);
         } else {
             return Ok(false);
         }

@@ -15,6 +15,8 @@ mod page;
 mod parallel;
 mod pending;
 mod pool;
+mod prefetch;
+mod search;
 mod sequence;
 mod store;
 mod temporary;

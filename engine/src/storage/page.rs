@@ -16,11 +16,13 @@ use std::sync::Arc;
 
 use super::key::{SearchKey, head_of};
 use super::pool::{BufferPool, FilePage};
+use super::prefetch::prefetch_around;
+use super::search::{Head, count_below, gallop};
 use super::{CursorStats, PAGE_BYTES};
 use crate::error::Result;
 
 const SLOT_BYTES: usize = 4;
-const HEAD_BYTES: usize = 8;
+const HEAD_BYTES: usize = size_of::<Head>();
 pub(super) const PADDING_BYTES: usize = 8;
 
 /// Where new pages go: through a buffer pool, or without one into memory.
@@ -98,6 +100,14 @@ impl Page {
             Home::File(page) => (&[], Some(page.read(stats)?)),
         };
         Ok(Pinned { borrowed, frame, records: self.records.into() })
+    }
+
+    /// Its bytes if they are in memory, and otherwise none.
+    pub fn resident_bytes(&self) -> &[u8] {
+        match &self.home {
+            Home::Memory(bytes) => bytes,
+            Home::File(_) => &[],
+        }
     }
 
     /// The same page, in memory or in a pool.
@@ -178,6 +188,30 @@ impl<'a> PageView<'a> {
         u64::from_le_bytes(self.heads()[position])
     }
 
+    /// Prefetches what a search needs if it ends this far through the page, from 0 to 1.
+    #[inline]
+    pub fn expect_search(self, share: f32) {
+        let position = (share * self.records as f32) as usize;
+        prefetch_around(self.bytes, position * SLOT_BYTES);
+        prefetch_around(self.bytes, self.records * SLOT_BYTES + position * HEAD_BYTES);
+        self.expect_record(share, SLOT_BYTES + HEAD_BYTES);
+    }
+
+    /// Prefetches a heap's record from where it would be if all were of one length.
+    #[inline]
+    pub fn expect_slot(self, position: usize) {
+        self.expect_record((position as f32 + 0.5) / self.records as f32, SLOT_BYTES);
+    }
+
+    #[inline]
+    fn expect_record(self, share: f32, overhead: usize) {
+        let start = self.records * overhead;
+        prefetch_around(
+            self.bytes,
+            start + (share.min(1.0) * (self.bytes.len() - start) as f32) as usize,
+        );
+    }
+
     /// The position of the first record whose key is at least `key`.
     #[inline]
     pub fn search(self, key: SearchKey<'_>) -> usize {
@@ -190,9 +224,10 @@ impl<'a> PageView<'a> {
         const NEAR: usize = 8;
         let heads = &self.heads()[from..];
         let below = match heads.get(NEAR) {
-            Some(head) if u64::from_le_bytes(*head) < key.head => count_below(heads, key.head),
-            Some(_) => count_each_below(&heads[..NEAR], key.head),
-            None => count_each_below(heads, key.head),
+            Some(head) if u64::from_le_bytes(*head) >= key.head => {
+                count_below(&heads[..NEAR], key.head)
+            }
+            _ => count_below(heads, key.head),
         };
         self.pass_ties(from + below, key)
     }
@@ -222,56 +257,10 @@ impl<'a> PageView<'a> {
     }
 
     #[inline]
-    fn heads(self) -> &'a [[u8; HEAD_BYTES]] {
+    fn heads(self) -> &'a [Head] {
         let start = self.records * SLOT_BYTES;
         self.bytes[start..start + self.records * HEAD_BYTES].as_chunks().0
     }
-}
-
-/// Searches eight ways at a time. The seven loads of a step do not depend on each other, so a cold
-/// page costs two or three waits for memory, where a binary search would cost five or six.
-#[inline]
-fn count_below(mut heads: &[[u8; HEAD_BYTES]], target: u64) -> usize {
-    const WAYS: usize = 8;
-    let mut passed = 0;
-    while heads.len() > WAYS {
-        let step = heads.len() / WAYS;
-        let is_below = |way: usize| usize::from(u64::from_le_bytes(heads[way * step - 1]) < target);
-        let way: usize = (1..WAYS).map(is_below).sum();
-        let end = if way == WAYS - 1 { heads.len() } else { (way + 1) * step };
-        heads = &heads[way * step..end];
-        passed += way * step;
-    }
-    passed + count_each_below(heads, target)
-}
-
-#[inline]
-fn count_each_below(heads: &[[u8; HEAD_BYTES]], target: u64) -> usize {
-    heads.iter().filter(|head| u64::from_le_bytes(**head) < target).count()
-}
-
-/// The first position in `range` that is not below, found in steps that double.
-#[inline]
-pub(super) fn gallop(range: Range<usize>, is_below: impl Fn(usize) -> bool) -> usize {
-    let Range { start: mut low, end: mut high } = range;
-    let mut step = 1;
-    while low + step <= high {
-        if !is_below(low + step - 1) {
-            high = low + step - 1;
-            break;
-        }
-        low += step;
-        step *= 2;
-    }
-    while low < high {
-        let middle = low + (high - low) / 2;
-        if is_below(middle) {
-            low = middle + 1;
-        } else {
-            high = middle;
-        }
-    }
-    low
 }
 
 /// Collects the records of a new page.
@@ -279,7 +268,7 @@ pub(super) fn gallop(range: Range<usize>, is_below: impl Fn(usize) -> bool) -> u
 pub(super) struct PageBuilder {
     /// With each start counted from the first record.
     slots: Vec<u32>,
-    heads: Vec<[u8; HEAD_BYTES]>,
+    heads: Vec<Head>,
     records: Vec<u8>,
     image: Vec<u8>,
 }
@@ -353,10 +342,14 @@ impl PageBuilder {
         let first_start = self.directory_bytes() as u32;
         let records = self.slots.len() as u16;
         self.image.clear();
-        self.image.extend(self.slots.drain(..).flat_map(|slot| (slot + first_start).to_le_bytes()));
+        self.image.resize(self.slots.len() * SLOT_BYTES, 0);
+        for (bytes, slot) in self.image.as_chunks_mut().0.iter_mut().zip(&self.slots) {
+            *bytes = (slot + first_start).to_le_bytes();
+        }
         self.image.extend_from_slice(self.heads.as_flattened());
         self.image.append(&mut self.records);
         self.image.extend_from_slice(&[0; PADDING_BYTES]);
+        self.slots.clear();
         self.heads.clear();
         Page::place(self.image.as_slice().into(), records, placement)
     }

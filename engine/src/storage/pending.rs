@@ -169,7 +169,11 @@ impl Entries {
 }
 
 fn row_batch(changes: Changes<'_>) -> Batch {
-    let mut batch = Batch::default();
+    let [(_, removed), (_, added)] = changes;
+    let mut batch = Batch::with_capacity(
+        removed.len() + added.len(),
+        (removed.bytes() + added.bytes()) as usize,
+    );
     for (action, rows) in changes {
         rows.live().for_each(|row| batch.push(action, rows.record(row), &row.rowid));
     }

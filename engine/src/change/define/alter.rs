@@ -42,6 +42,7 @@ pub(super) fn table(
         blueprint: Blueprint::of(old)?,
         sources: (0..old.columns.len()).map(Some).collect(),
         old,
+        moves: Vec::new(),
         new_name: None,
         scope,
     };
@@ -57,6 +58,7 @@ pub(super) fn table(
     let is_redefined =
         alterations.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
     alterations.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
+    alterer.move_columns()?;
     alterer.rename_columns()?;
     let Alterer { blueprint, sources, new_name, .. } = alterer;
 
@@ -132,6 +134,8 @@ struct Alterer<'a> {
     blueprint: Blueprint,
     /// For each of the blueprint's columns, the old column that it was.
     sources: Vec<Option<usize>>,
+    /// FIRST and AFTER, which go by the columns' new names.
+    moves: Vec<(String, Place)>,
     old: &'a TableSchema,
     new_name: Option<TableName>,
     scope: &'a Scope<'a>,
@@ -149,13 +153,14 @@ impl Alterer<'_> {
                 );
             }
             Alteration::AddColumn { column, place, .. } => {
-                self.put_column(*column, None, place, self.sources.len())?
+                self.moves.extend(place.map(|place| (column.name.clone(), place)));
+                self.blueprint.columns.push(*column);
+                self.sources.push(None);
             }
             Alteration::ChangeColumn { name, column, place } => {
                 let at = self.column_that_was(&name)?;
-                self.blueprint.columns.remove(at);
-                let source = self.sources.remove(at);
-                self.put_column(*column, source, place, at)?;
+                self.moves.extend(place.map(|place| (column.name.clone(), place)));
+                self.blueprint.columns[at] = *column;
             }
             Alteration::RenameColumn { from, to } => {
                 let at = self.column_that_was(&from)?;
@@ -232,22 +237,21 @@ impl Alterer<'_> {
         self.blueprint.index_named(name).ok_or_else(unknown)
     }
 
-    fn put_column(
-        &mut self,
-        column: ColumnDefinition,
-        source: Option<usize>,
-        place: Option<Place>,
-        otherwise: usize,
-    ) -> Result<()> {
-        let at = match place {
-            None => otherwise,
-            Some(Place::First) => 0,
-            Some(Place::After(name)) => {
-                self.blueprint.column_named(&name).ok_or_else(|| self.unknown_column(&name))? + 1
-            }
-        };
-        self.blueprint.columns.insert(at, column);
-        self.sources.insert(at, source);
+    fn move_columns(&mut self) -> Result<()> {
+        for (name, place) in std::mem::take(&mut self.moves) {
+            let from =
+                self.blueprint.column_named(&name).ok_or_else(|| self.unknown_column(&name))?;
+            let (column, source) = (self.blueprint.columns.remove(from), self.sources.remove(from));
+            let to = match place {
+                Place::First => 0,
+                Place::After(name) => {
+                    self.blueprint.column_named(&name).ok_or_else(|| self.unknown_column(&name))?
+                        + 1
+                }
+            };
+            self.blueprint.columns.insert(to, column);
+            self.sources.insert(to, source);
+        }
         Ok(())
     }
 

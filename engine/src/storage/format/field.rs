@@ -184,9 +184,7 @@ impl Field {
 
 #[inline(always)]
 fn word_at(record: &[u8], offset: usize) -> u64 {
-    let mut word = [0; 8];
-    word.copy_from_slice(&record[offset..offset + 8]);
-    u64::from_be_bytes(word)
+    u64::from_be_bytes(*record[offset..].first_chunk().expect("a record is padded"))
 }
 
 /// Reads chosen fields of records into their slots.

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::storage::CursorStats;
 use crate::storage::key::{ByteRange, SearchKey};
 use crate::storage::page::{PageView, Pinned};
+use crate::storage::prefetch::ReadAhead;
 
 /// A place in a tree. A search that lands on the same leaf as the last one skips the descent.
 #[derive(Debug)]
@@ -64,9 +65,18 @@ impl<'a> Finger<'a> {
         } else {
             self.path.clear();
             self.descend(&self.tree.root, |branch| branch.child_for(key))?;
+            self.leaf.view().expect_search(self.share_of_leaf(key.head));
             self.position = self.leaf.view().search(key);
         }
         Ok(())
+    }
+
+    /// How far through the leaf a key would be, if the leaf's keys were evenly spread.
+    #[inline]
+    fn share_of_leaf(&self, head: u64) -> f32 {
+        // Halved, because a signed number converts in one instruction.
+        let above_low = |head: u64| (head.wrapping_sub(self.leaf_heads.0) >> 1) as i64 as f32;
+        (above_low(head) / above_low(self.leaf_heads.1)).min(1.0)
     }
 
     fn seek_end(&mut self) -> Result<()> {
@@ -99,9 +109,18 @@ impl<'a> Finger<'a> {
     #[inline]
     fn heads_around_leaf(&self) -> (u64, u64) {
         match self.path.last() {
-            Some(&(parent, 0)) => (self.leaf.view().head(0), parent.heads[0]),
-            Some(&(parent, at)) => (parent.heads[at - 1], parent.heads[at]),
+            Some(&(parent, 0)) => (self.leaf.view().head(0), parent.head(0)),
+            Some(&(parent, at)) => (parent.head(at - 1), parent.head(at)),
             None => (0, u64::MAX),
+        }
+    }
+
+    /// The bytes of the leaf after this one or before it, if it has the same parent.
+    fn sibling_bytes(&self, backward: bool) -> Option<&'a [u8]> {
+        let &(parent, at) = self.path.last()?;
+        match &parent.children.get(if backward { at.checked_sub(1)? } else { at + 1 })?.node {
+            Node::Leaf(page) => Some(page.resident_bytes()),
+            Node::Branch(_) => None,
         }
     }
 
@@ -137,6 +156,7 @@ pub(in crate::storage) struct RangeCursor<'a> {
     goes_on: bool,
     /// The position of the record that was returned last.
     current: usize,
+    read_ahead: ReadAhead<'a>,
 }
 
 impl<'a> RangeCursor<'a> {
@@ -149,6 +169,7 @@ impl<'a> RangeCursor<'a> {
             stop: 0,
             goes_on: false,
             current: 0,
+            read_ahead: ReadAhead::default(),
         }
     }
 
@@ -189,6 +210,7 @@ impl<'a> RangeCursor<'a> {
         if self.finger.position == self.stop && !(self.goes_on && self.enter_next_leaf()?) {
             return Ok(false);
         }
+        self.read_ahead.step();
         if self.backward {
             self.finger.position -= 1;
             self.current = self.finger.position;
@@ -216,6 +238,11 @@ impl<'a> RangeCursor<'a> {
         self.goes_on = self.finger.step_leaf(self.backward)?;
         if self.goes_on {
             self.find_stop();
+        }
+        if self.goes_on
+            && let Some(next) = self.finger.sibling_bytes(self.backward)
+        {
+            self.read_ahead = ReadAhead::new(next, self.finger.leaf.len());
         }
         Ok(self.finger.position != self.stop)
     }

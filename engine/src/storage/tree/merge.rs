@@ -8,7 +8,8 @@ use super::{Branch, Child, FAN_OUT, Node, Tree};
 use crate::error::Result;
 use crate::storage::batch::{Action, Edits};
 use crate::storage::key::SearchKey;
-use crate::storage::page::{Page, PageBuilder, PageView, Placement, gallop};
+use crate::storage::page::{Page, PageBuilder, PageView, Placement};
+use crate::storage::search::gallop;
 use crate::storage::{CursorStats, PAGE_BYTES};
 
 /// Neighbours that take no more than this together become one leaf. It is under a whole page, so

@@ -17,7 +17,8 @@ pub(super) use cursor::{Finger, RangeCursor};
 
 use super::CursorStats;
 use super::key::{ByteRange, SearchKey, head_of};
-use super::page::{Page, Placement, Size, gallop};
+use super::page::{Page, Placement, Size};
+use super::search::{Head, count_below, gallop};
 use crate::error::Result;
 
 /// The most children of a branch. Each write copies a branch on every level, so more would slow
@@ -39,7 +40,7 @@ enum Node {
 #[derive(Debug)]
 struct Branch {
     /// The head of each child's last key.
-    heads: Box<[u64]>,
+    heads: Box<[Head]>,
     children: Box<[Child]>,
     /// Of all leaves below.
     size: Size,
@@ -75,7 +76,7 @@ impl Tree {
     /// False says nothing.
     pub fn ends_before(&self, key: &[u8]) -> bool {
         match &self.root {
-            Node::Branch(branch) => branch.heads.last().is_some_and(|last| *last < head_of(key)),
+            Node::Branch(branch) => branch.head(branch.heads.len() - 1) < head_of(key),
             Node::Leaf(page) => page.size().records == 0,
         }
     }
@@ -156,23 +157,28 @@ impl Child {
     /// A branch over some children, of which there is at least one.
     fn over(children: Box<[Child]>) -> Self {
         let last_key = children[children.len() - 1].last_key.clone();
-        let heads = children.iter().map(|child| head_of(&child.last_key)).collect();
+        let heads = children.iter().map(|child| head_of(&child.last_key).to_le_bytes()).collect();
         let size = children.iter().fold(Size::default(), |sum, child| sum + child.node.size());
         Self { node: Node::Branch(Arc::new(Branch { heads, children, size })), last_key }
     }
 }
 
 impl Branch {
+    #[inline]
+    fn head(&self, child: usize) -> u64 {
+        u64::from_le_bytes(self.heads[child])
+    }
+
     /// The first child with a key that is at least `key`, or else the last child.
     #[inline]
     fn child_for(&self, key: SearchKey<'_>) -> usize {
         let heads = &self.heads[..self.heads.len() - 1];
-        let first = heads.partition_point(|head| *head < key.head);
+        let first = count_below(heads, key.head);
         if key.fits_in_head() {
             return first;
         }
         let is_below =
-            |at: usize| heads[at] == key.head && *self.children[at].last_key < *key.bytes;
+            |at: usize| self.head(at) == key.head && *self.children[at].last_key < *key.bytes;
         gallop(first..heads.len(), is_below)
     }
 }
