@@ -79,10 +79,8 @@ impl Execution<'_> {
                 self.check_running()?;
             }
             Statement::Transaction(transaction) => self.transaction(transaction)?,
-            Statement::Skipped(what) => self.warning(
-                Code::NotSupported,
-                format!("Skipped {what}: the embedded engine has no use for it in plans"),
-            ),
+            Statement::Skipped(what) => self
+                .warning(Code::NotSupported, format!("Skipped {what}: it does not bear on plans")),
         }
         Ok(())
     }

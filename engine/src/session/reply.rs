@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::io::{self, Read};
 
+use crate::error::Code;
+
 /// Receives a statement's rows as they are made, and supplies the files that it asks for.
 pub trait Client {
     /// Called once before any row, if the statement has a result set.
@@ -55,6 +57,24 @@ pub struct Warning {
     pub code: u16,
     /// What happened.
     pub message: String,
+}
+
+impl Warning {
+    /// Whether it only tells of something that was asked for, as IF EXISTS does.
+    pub fn is_note(&self) -> bool {
+        const NOTES: &[Code] = &[
+            Code::Note,
+            Code::DatabaseExists,
+            Code::CannotDropDatabase,
+            Code::TableExists,
+            Code::UnknownTable,
+            Code::UnknownView,
+            Code::DuplicateColumn,
+            Code::DuplicateKeyName,
+            Code::CannotDrop,
+        ];
+        NOTES.iter().any(|&note| note as u16 == self.code)
+    }
 }
 
 /// One column of a result set.

@@ -3,11 +3,12 @@
 use super::execution::Execution;
 use super::listing::Listing;
 use super::quoting::identifier;
+use super::reply::Warning;
 use super::system::columns::{self, Defaults};
 use super::system::objects::{self, Entry};
 use super::system::{self, keys, server};
 use crate::catalog::{Object, View};
-use crate::error::{Code, Result};
+use crate::error::Result;
 use crate::sql::parse::{Show, ShowFilter, ShowSubject, TableName};
 
 type Headings = &'static [(&'static str, &'static str)];
@@ -189,10 +190,10 @@ impl Execution<'_> {
 
     fn diagnostics(&self, errors_only: bool) -> Listing {
         let diagnostics = &self.state.diagnostics;
-        let level = |code| if code == Code::Note as u16 { "Note" } else { "Warning" };
+        let level = |warning: &Warning| if warning.is_note() { "Note" } else { "Warning" };
         let warnings = diagnostics.warnings.iter().filter(|_| !errors_only);
         let rows: Vec<_> = warnings
-            .map(|warning| (level(warning.code), warning.code, warning.message.clone()))
+            .map(|warning| (level(warning), warning.code, warning.message.clone()))
             .chain(diagnostics.error.iter().map(|error| ("Error", error.code(), error.to_string())))
             .collect();
         Listing::of(&rows)

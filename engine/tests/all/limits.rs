@@ -50,7 +50,7 @@ fn the_rows_of_an_insert_do_not_count_as_tokens() {
 #[test]
 fn any_depth_is_answered_or_refused() {
     type Shape = fn(usize) -> String;
-    let shapes: [Shape; 10] = [
+    let shapes: [Shape; 12] = [
         |n| format!("SELECT {}a{} FROM t", "(".repeat(n), ")".repeat(n)),
         |n| format!("SELECT a{} FROM t", "+a".repeat(n)),
         |n| format!("SELECT {}a FROM t", "~".repeat(n)),
@@ -60,17 +60,21 @@ fn any_depth_is_answered_or_refused() {
         |n| format!("SELECT 1 FROM {}t{}", "(".repeat(n), ")".repeat(n)),
         |n| format!("SELECT 1{}", " UNION SELECT 1 EXCEPT SELECT 2".repeat(n / 2)),
         |n| format!("INSERT INTO t VALUES ({}0{}, 0)", "(".repeat(n), ")".repeat(n)),
+        |n| format!("UPDATE t SET a = a WHERE {}a{}", "(".repeat(n), " OR id)".repeat(n)),
+        |n| {
+            format!("CREATE OR REPLACE TABLE c (a INT CHECK ({}a{}))", "(".repeat(n), ")".repeat(n))
+        },
         |n| format!("{}SELECT 1", "SET STATEMENT explain_limit=1 FOR ".repeat(n)),
     ];
     on_small_stack(move |session| {
         for shape in shapes {
             session.reply(&shape(50));
-            for depth in [390, 9_900] {
+            for depth in [990, 1_990, 9_900] {
                 if let Err(error) = session.execute(shape(depth)) {
                     assert!([1062, 1473].contains(&error.code()), "{}: {error}", shape(2));
                 }
             }
-            assert_eq!(session.error(&shape(10_100)).code(), 1473, "{}", shape(2));
+            assert_eq!(session.error(&shape(20_100)).code(), 1473, "{}", shape(2));
         }
     });
 }

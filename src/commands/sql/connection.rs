@@ -5,7 +5,7 @@
 
 use std::fs;
 
-use costlab_engine::{Engine, Session};
+use costlab_engine::{Engine, Session, Warning};
 use costlab_probe::sql::quote_identifier;
 use costlab_probe::{Error, Refusal, Target};
 
@@ -21,7 +21,7 @@ pub enum Connection<'a> {
 pub struct Success {
     pub affected_rows: u64,
     pub info: String,
-    pub warnings: Vec<(u16, String)>,
+    pub warnings: Vec<Warning>,
     /// It may be more than were kept.
     pub warning_count: u64,
 }
@@ -112,7 +112,7 @@ fn on_engine(session: &mut Session, sql: &str, output: &mut Output) -> Result<Su
     Ok(Success {
         affected_rows: summary.affected_rows,
         info: summary.info,
-        warnings: summary.warnings.into_iter().map(|each| (each.code, each.message)).collect(),
+        warnings: summary.warnings,
         warning_count: summary.warning_count,
     })
 }

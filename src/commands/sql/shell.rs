@@ -196,8 +196,8 @@ fn is_priced(sql: &str) -> bool {
 }
 
 fn warn(success: &Success) {
-    for (code, message) in &success.warnings {
-        terminal::warn(format!("{message} ({code})"));
+    for warning in success.warnings.iter().filter(|warning| !warning.is_note()) {
+        terminal::warn(format!("{} ({})", warning.message, warning.code));
     }
     let unlisted = success.warning_count - success.warnings.len() as u64;
     if unlisted > 0 {

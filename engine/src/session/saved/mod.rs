@@ -104,7 +104,8 @@ impl Execution<'_> {
         let Statement::Change(statement) = parse::statement(sql.as_bytes())? else { return Ok(()) };
         let (cost, trace) = (self.state.last_query_cost_ms.get(), self.state.trace.take());
         let inner = Execution::new(self.shared, self.catalog, self.process, self.state, self.sql);
-        let result = change::change(statement, None, self.catalog, &inner.change_settings(), &inner);
+        let result =
+            change::change(statement, None, self.catalog, &inner.change_settings(), &inner);
         self.state.last_query_cost_ms.set(cost);
         self.state.trace.replace(trace);
         result.map(drop)

@@ -110,9 +110,9 @@ impl Walk<'_> {
             rows: node.estimate.rows * completed_loops,
             cost: Cost::default(),
         });
-        self.details(node, step_no, completed_loops);
-
         let mut cost = node.estimate.running.clone() * block.runs + &node.estimate.startup;
+        self.details(node, step_no, completed_loops, &cost);
+
         let inner = match node.operator {
             Operator::SemiJoinScan { select_id, .. } => {
                 Block { select_id: Some(select_id), ..block }
@@ -149,13 +149,17 @@ impl Walk<'_> {
     }
 
     /// Adds a step's scans and conditions.
-    fn details(&mut self, node: &Node, step_no: u64, loops: f64) {
-        let first_scan = self.trees.scans.len() as u64 + 1;
+    fn details(&mut self, node: &Node, step_no: u64, loops: f64, cost: &Cost) {
+        let first_scan = self.trees.scans.len();
         match &node.operator {
-            Operator::Table(access) => self.access(access, node, step_no, loops),
+            Operator::Table(access) => {
+                self.access(access, node, step_no, loops);
+                apportion(cost, &mut self.trees.scans[first_scan..]);
+            }
             Operator::Filter { input, condition, selectivity } => {
                 // The table's scans are the next to be added.
-                let scan_no = matches!(input.operator, Operator::Table(_)).then_some(first_scan);
+                let scan_no =
+                    matches!(input.operator, Operator::Table(_)).then_some(first_scan as u64 + 1);
                 self.condition(condition, Some(selectivity), None, Place { step_no, scan_no });
             }
             Operator::Join(join) => {
@@ -203,7 +207,7 @@ impl Walk<'_> {
             table: self.plan.sources[source.0].alias.clone(),
             key: self.table(source).zip(scan.index).map(index_name),
             rows: scan.rows * loops,
-            cost: scan.cost.clone() * loops,
+            cost: scan.cost.clone(),
         });
         let scan_no = self.trees.scans.len() as u64;
         for input in &scan.inputs {
@@ -259,6 +263,17 @@ impl Walk<'_> {
             _ => return None,
         };
         Some(self.plan.sources[source.0].alias.clone())
+    }
+}
+
+/// Turns the costs of one loop of some scans into their shares of their step's cost, which is less
+/// than loops times one loop's, as the table is opened only once.
+fn apportion(step_cost: &Cost, scans: &mut [ScanNode]) {
+    let Some((root, below)) = scans.split_first_mut() else { return };
+    let one_loop_ms = std::mem::replace(&mut root.cost, step_cost.clone()).ms();
+    let factor = if one_loop_ms > 0.0 { step_cost.ms() / one_loop_ms } else { 0.0 };
+    for scan in below {
+        scan.cost = std::mem::take(&mut scan.cost) * factor;
     }
 }
 

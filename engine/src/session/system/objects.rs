@@ -6,8 +6,7 @@ use crate::cost::engine_name;
 use crate::session::execution::Execution;
 use crate::session::listing::Listing;
 use crate::sql::parse::Options;
-
-pub(in crate::session) const PAGE_BYTES: usize = 8192;
+use crate::storage::PAGE_BYTES;
 
 /// A table or a view, with its names.
 pub(in crate::session) struct Entry {

@@ -2,8 +2,8 @@
 
 use super::kind::Kind;
 use crate::session::state::{MAX_WARNINGS, VERSION};
-use crate::session::system::objects::PAGE_BYTES;
 use crate::sql::parse::MAX_STATEMENT_BYTES;
+use crate::storage::PAGE_BYTES;
 use crate::value::Value;
 
 #[derive(Debug, Clone, Copy)]

@@ -10,21 +10,26 @@ pub(crate) const MAX_STATEMENT_BYTES: usize = 1 << 30;
 const MAX_TOKENS: usize = 2_000_000;
 
 /// Parentheses, operators and joins above one another. A chain of AND or OR is kept flat.
-const MAX_DEPTH: usize = 10_000;
+const MAX_DEPTH: usize = 20_000;
 
 /// As in MariaDB.
 const MAX_QUERY_DEPTH: usize = 64;
 
-/// What the deepest stage, from parser to executor, uses for one level of a tree, with room to
+/// What the deepest stage, from binder to executor, uses for one level of a tree, with room to
 /// spare. Pages that a statement does not reach are never backed by memory.
-const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 64 << 10 } else { 12 << 10 };
+const STACK_BYTES_PER_LEVEL: usize = if cfg!(debug_assertions) { 32 << 10 } else { 6 << 10 };
 
-const SHALLOW_LEVELS: usize = 16;
+const SHALLOW_LEVELS: usize = 32;
 
 /// Runs `work` on a stack that holds any tree which `text_bytes` of SQL can spell.
 pub(crate) fn with_stack_for<T>(text_bytes: usize, work: impl FnOnce() -> T) -> T {
-    let bytes = (SHALLOW_LEVELS + (text_bytes / 2).min(MAX_DEPTH)) * STACK_BYTES_PER_LEVEL;
+    let bytes = (SHALLOW_LEVELS + text_bytes.min(MAX_DEPTH)) * STACK_BYTES_PER_LEVEL;
     stacker::maybe_grow(bytes, bytes, work)
+}
+
+/// Runs one level of the parser, whose frames hold sqlparser's large nodes.
+pub(super) fn with_stack_for_a_rule<T>(rule: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(SHALLOW_LEVELS / 2 * STACK_BYTES_PER_LEVEL, 8 << 20, rule)
 }
 
 pub(super) fn check_size(text: &[u8]) -> Result<()> {

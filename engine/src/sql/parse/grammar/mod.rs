@@ -71,7 +71,7 @@ impl Grammar<'_, '_> {
         depth.set(depth.get() + 1);
         limits::check_depth(depth.get())?;
         let siblings = height.replace(0);
-        let parsed = rule(self)?;
+        let parsed = limits::with_stack_for_a_rule(|| rule(self))?;
         self.grow()?;
         height.set(height.get().max(siblings));
         depth.set(depth.get() - 1);

@@ -174,12 +174,24 @@ impl Grammar<'_, '_> {
             return Ok(Expr::Between { expr, negated, low, high: self.boxed(Rank::Comparison)? });
         }
         if self.eat("LIKE") {
-            let pattern = self.boxed(Rank::Predicate)?;
+            let pattern = self.pattern()?;
             let escape_char = self.after("ESCAPE", |g| g.boxed(Rank::Predicate))?;
             return Ok(Expr::Like { negated, any: false, expr, pattern, escape_char });
         }
         self.advance();
-        Ok(Expr::RLike { negated, expr, pattern: self.boxed(Rank::Predicate)?, regexp: true })
+        Ok(Expr::RLike { negated, expr, pattern: self.pattern()?, regexp: true })
+    }
+
+    /// MariaDB reads `a LIKE b NOT IN (c)` as `a LIKE (b NOT IN (c))`, though not so without NOT.
+    fn pattern(&mut self) -> Parsed<Box<Expr>> {
+        self.nested(|g| {
+            let mut pattern = g.boxed(Rank::Predicate)?;
+            while g.keyword(0) == Keyword::NOT && g.at_predicate() {
+                pattern = Box::new(g.worded(pattern)?);
+                g.grow()?;
+            }
+            Ok(pattern)
+        })
     }
 
     fn truth_test(&mut self, expr: Box<Expr>) -> Parsed<Expr> {
