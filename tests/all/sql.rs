@@ -22,12 +22,12 @@ fn rows_are_laid_out_as_the_mysql_client_does() {
         format!("{0} 1. row {0}\n        a: 1\nlong_name: x\n", "*".repeat(27))
     );
     insta::assert_snapshot!(printed(&["-t", "-e", r"SELECT 7 AS number, '日本\nb\Z' AS text"]), @r"
-    +--------+------+
-    | number | text |
-    +--------+------+
-    |      7 | 日本 |
-    |        | b    |
-    +--------+------+
+    +--------+---------+
+    | number | text    |
+    +--------+---------+
+    |      7 | 日本    |
+    |        | b\u{1a} |
+    +--------+---------+
     ");
 }
 

@@ -25,7 +25,7 @@ use crate::storage::BufferPool;
 use crate::value::Collation;
 
 /// Enough for TPC-H at scale 1, with half to spare.
-const DEFAULT_MEMORY_LIMIT_BYTES: u64 = 4 << 30;
+pub(crate) const DEFAULT_MEMORY_LIMIT_BYTES: u64 = 4 << 30;
 
 /// One connection's way to the engine's databases, and to its own temporary tables.
 #[derive(Debug)]

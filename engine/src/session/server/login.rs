@@ -38,7 +38,9 @@ pub(super) fn admit(
 ) -> io::Result<bool> {
     let nonce = nonce()?;
     channel.send(&greeting(channel, session, &nonce))?;
-    let packet = channel.receive()?;
+    let mut packet = channel.receive()?;
+    // Clients claim abilities that we did not offer, and rightly leave out their fields.
+    packet.iter_mut().zip(CAPABILITIES.bits().to_le_bytes()).for_each(|(byte, ours)| *byte &= ours);
     let response = ParseBuf(&packet).parse::<HandshakeResponse<'_>>(())?;
     let user = String::from_utf8_lossy(response.user());
 

@@ -6,6 +6,7 @@ use super::Variables;
 use super::compatible::{FIXED, IDLE, Initial};
 use super::definitions::{FIELDS, Field};
 use super::kind::{Kind, exact_decimal};
+use crate::catalog::DEFAULT_MEMORY_LIMIT_BYTES;
 use crate::cost::{Constant, EngineVariable, GlobalCosts, Scope};
 use crate::error::{Code, Error, Result};
 use crate::session::execution::Execution;
@@ -13,8 +14,6 @@ use crate::session::state::lock;
 use crate::sql::bind::Environment;
 use crate::sql::parse::{Setting, VariableName, VariableScope};
 use crate::value::Value;
-
-const DEFAULT_DATA_MEMORY_BYTES: u64 = 4 << 30;
 
 #[derive(Clone, Copy)]
 enum Variable {
@@ -274,7 +273,7 @@ impl Execution<'_> {
             }
             Variable::BufferPoolSize => self.catalog.set_buffer_pool_bytes(bytes(0))?,
             Variable::MaxDataMemory => {
-                self.catalog.set_memory_limit_bytes(bytes(DEFAULT_DATA_MEMORY_BYTES));
+                self.catalog.set_memory_limit_bytes(bytes(DEFAULT_MEMORY_LIMIT_BYTES));
             }
             Variable::Fixed(..) | Variable::Status(..) => {}
         }

@@ -61,7 +61,7 @@ pub(super) const FIXED: &[(&str, Initial)] = &[
     ("version_compile_os", Text(std::env::consts::OS)),
 ];
 
-/// These keep what they are set to.
+/// These keep what they are set to. The binder reads `group_concat_max_len`.
 pub(super) const IDLE: &[(&str, Initial)] = &[
     ("analyze_sample_percentage", Count(100)),
     ("big_tables", Flag(false)),

@@ -12,6 +12,9 @@ const MAX_TOKENS: usize = 2_000_000;
 /// Parentheses, operators and joins above one another. A chain of AND or OR is kept flat.
 const MAX_DEPTH: usize = 20_000;
 
+/// A table keeps these trees, and drops them on whatever stack it is dropped on.
+const MAX_STORED_DEPTH: usize = 500;
+
 /// As in MariaDB.
 const MAX_QUERY_DEPTH: usize = 64;
 
@@ -49,6 +52,12 @@ pub(super) fn check_tokens(count: usize) -> Parsed<()> {
 pub(super) fn check_depth(depth: usize) -> Parsed<()> {
     check(depth <= MAX_DEPTH, Code::NestedTooDeep, || {
         format!("The statement is nested more than {MAX_DEPTH} levels deep")
+    })
+}
+
+pub(super) fn check_stored_depth(depth: usize) -> Parsed<()> {
+    check(depth <= MAX_STORED_DEPTH, Code::NestedTooDeep, || {
+        format!("A table's checks and defaults can be nested at most {MAX_STORED_DEPTH} levels deep")
     })
 }
 

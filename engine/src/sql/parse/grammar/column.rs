@@ -4,7 +4,7 @@ use sqlparser::ast::Expr;
 use sqlparser::tokenizer::Token;
 
 use super::operator::Rank;
-use super::{Grammar, Parsed};
+use super::{Grammar, Parsed, limits};
 use crate::sql::parse::{
     ColumnDefinition, Constraint, ForeignKeyDefinition, IndexDefinition, IndexKind, IndexPart,
     ReferenceAction, TypeName,
@@ -128,7 +128,7 @@ impl Grammar<'_, '_> {
             || self.eat("GENERATED ALWAYS AS")
         {
             self.refuse(&["ROW START", "ROW END"])?;
-            column.generated = Some(self.enclosed(Self::expr)?);
+            column.generated = Some(self.stored(|g| g.enclosed(Self::expr))?);
         } else if self.eat("INVISIBLE") {
             column.invisible = true;
         } else if self.eat("COMMENT") {
@@ -148,9 +148,18 @@ impl Grammar<'_, '_> {
     /// A COLLATE or a NOT NULL after it belongs to the column.
     pub(super) fn default_value(&mut self) -> Parsed<Expr> {
         if matches!(self.peek(0), Token::Minus | Token::Plus) {
-            return self.tighter_than(Rank::Sign);
+            return self.stored(|g| g.tighter_than(Rank::Sign));
         }
-        self.nested(Self::operand)
+        self.stored(Self::operand)
+    }
+
+    /// An expression that becomes part of a table's definition.
+    fn stored(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<Expr>) -> Parsed<Expr> {
+        self.nested(|g| {
+            let expr = rule(g)?;
+            limits::check_stored_depth(g.dialect.height.get())?;
+            Ok(expr)
+        })
     }
 
     pub(super) fn charset(&mut self) -> Parsed<Option<String>> {
@@ -261,7 +270,7 @@ impl Grammar<'_, '_> {
     }
 
     fn check(&mut self, name: Option<String>) -> Parsed<Constraint> {
-        let condition = Box::new(self.enclosed(Self::expr)?);
+        let condition = Box::new(self.stored(|g| g.enclosed(Self::expr))?);
         self.refuse(&["NOT ENFORCED"])?;
         self.eat("ENFORCED");
         Ok(Constraint::Check { name, condition })
