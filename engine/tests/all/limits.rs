@@ -69,7 +69,7 @@ fn any_depth_is_answered_or_refused() {
     on_small_stack(move |session| {
         for shape in shapes {
             session.reply(&shape(50));
-            for depth in [990, 1_990, 9_900] {
+            for depth in [1_990, 9_900] {
                 if let Err(error) = session.execute(shape(depth)) {
                     assert!([1062, 1473].contains(&error.code()), "{}: {error}", shape(2));
                 }

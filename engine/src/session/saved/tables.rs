@@ -162,7 +162,7 @@ fn conditions(plans: &[Description<'_>]) -> Listing {
         .integer("step_no", |(.., condition)| condition.place.step_no)
         .integer("scan_no", |(.., condition)| condition.place.scan_no)
         .text("condition_type", |(.., condition)| condition.kind)
-        .text("predicate", |(.., condition)| &condition.text)
+        .optional_text("predicate", |(.., condition)| condition.text.as_ref())
         .real("selectivity", |(.., condition)| condition.selectivity)
         .done()
 }

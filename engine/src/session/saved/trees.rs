@@ -45,7 +45,8 @@ pub(super) struct Condition {
     pub parent: Option<u64>,
     pub place: Place,
     pub kind: &'static str,
-    pub text: String,
+    /// Only at the root and the leaves, or a deep tree would repeat itself at every level.
+    pub text: Option<String>,
     pub selectivity: Option<f64>,
 }
 
@@ -228,7 +229,8 @@ impl Walk<'_> {
             ExprKind::Not(_) => ("not", expr.children()),
             _ => ("predicate", Vec::new()),
         };
-        let text = expr.to_sql(&|slot| self.slot_name(slot));
+        let is_spelled = parent.is_none() || arguments.is_empty();
+        let text = is_spelled.then(|| expr.to_sql(&|slot| self.slot_name(slot)));
         let fraction = selectivity.map(|selectivity| selectivity.fraction);
         self.trees.conditions.push(Condition { parent, place, kind, text, selectivity: fraction });
         let condition_no = self.trees.conditions.len() as u64;

@@ -15,6 +15,9 @@ const MAX_DEPTH: usize = 20_000;
 /// A table keeps these trees, and drops them on whatever stack it is dropped on.
 const MAX_STORED_DEPTH: usize = 500;
 
+/// Each change of operator in a chain of set operations nests all that came before it.
+const MAX_SET_OPERATOR_CHANGES: usize = 256;
+
 /// As in MariaDB.
 const MAX_QUERY_DEPTH: usize = 64;
 
@@ -57,7 +60,15 @@ pub(super) fn check_depth(depth: usize) -> Parsed<()> {
 
 pub(super) fn check_stored_depth(depth: usize) -> Parsed<()> {
     check(depth <= MAX_STORED_DEPTH, Code::NestedTooDeep, || {
-        format!("A table's checks and defaults can be nested at most {MAX_STORED_DEPTH} levels deep")
+        format!(
+            "A table's checks and defaults can be nested at most {MAX_STORED_DEPTH} levels deep"
+        )
+    })
+}
+
+pub(super) fn check_set_operator_changes(changes: usize) -> Parsed<()> {
+    check(changes <= MAX_SET_OPERATOR_CHANGES, Code::NestedTooDeep, || {
+        format!("A query can switch between set operators at most {MAX_SET_OPERATOR_CHANGES} times")
     })
 }
 

@@ -58,12 +58,13 @@ impl Grammar<'_, '_> {
 
     fn query_from(&mut self, first: Box<SetExpr>) -> Parsed<Box<Query>> {
         let mut body = self.intersections(first)?;
+        let mut chain = Chain::default();
         let operators = [("UNION", SetOperator::Union), ("EXCEPT", SetOperator::Except)];
         while let Some(op) = self.choose(&operators) {
             let set_quantifier = self.set_quantifier();
             let right = self.set_operand()?;
             let right = self.intersections(right)?;
-            body = Box::new(SetExpr::SetOperation { left: body, op, set_quantifier, right });
+            body = chain.join(body, op, set_quantifier, right)?;
             self.grow()?;
         }
         let query = self.ordered(body)?;
@@ -73,10 +74,10 @@ impl Grammar<'_, '_> {
     }
 
     fn intersections(&mut self, mut left: Box<SetExpr>) -> Parsed<Box<SetExpr>> {
+        let mut chain = Chain::default();
         while self.eat("INTERSECT") {
-            let (op, set_quantifier) = (SetOperator::Intersect, self.set_quantifier());
-            let right = self.set_operand()?;
-            left = Box::new(SetExpr::SetOperation { left, op, set_quantifier, right });
+            let set_quantifier = self.set_quantifier();
+            left = chain.join(left, SetOperator::Intersect, set_quantifier, self.set_operand()?)?;
             self.grow()?;
         }
         Ok(left)
@@ -293,6 +294,28 @@ impl Grammar<'_, '_> {
             self.into = Some(self.list(variable)?);
         }
         Ok(())
+    }
+}
+
+/// A chain of set operations, built from the left.
+#[derive(Default)]
+struct Chain {
+    last: Option<(SetOperator, SetQuantifier)>,
+    changes: usize,
+}
+
+impl Chain {
+    fn join(
+        &mut self,
+        left: Box<SetExpr>,
+        op: SetOperator,
+        set_quantifier: SetQuantifier,
+        right: Box<SetExpr>,
+    ) -> Parsed<Box<SetExpr>> {
+        let next = (op, set_quantifier);
+        self.changes += usize::from(self.last.replace(next).is_some_and(|last| last != next));
+        limits::check_set_operator_changes(self.changes)?;
+        Ok(Box::new(SetExpr::SetOperation { left, op, set_quantifier, right }))
     }
 }
 
