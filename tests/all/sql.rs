@@ -117,6 +117,10 @@ fn constants_come_from_the_command_line_or_a_costs_file() {
     assert_eq!(scan_cost(&sandbox, &["--costs", "costs.json"]).round(), 50.0);
     assert_eq!(scan_cost(&sandbox, &["--set", "innodb.optimizer-row-copy-cost=20"]).round(), 20.0);
 
+    assert_eq!(
+        printed(&["--set", "tmp_table_size=2m", "-Ne", "SELECT @@tmp_table_size"]),
+        "2097152\n"
+    );
     let run = sandbox.run(&["sql", "--set", "optimizer_were_cost=1", "-e", ""]).exits(2);
     assert!(run.stderr.contains("did you mean 'optimizer_where_cost'"), "{run:?}");
 }

@@ -72,7 +72,7 @@ impl Execution<'_> {
             }
             Statement::Show(show) => self.show(show)?.send(self, client)?,
             Statement::Use(database) => self.use_database(database)?,
-            Statement::FlushTables(_) => self.catalog.flush_tables(),
+            Statement::FlushTables => self.catalog.flush_tables(),
             Statement::FlushStatus => self.state.last_query_cost_ms.set(0.0),
             Statement::Kill { connection, query_only } => {
                 self.shared.processes.kill(self.connection_id(&connection)?, query_only)?;

@@ -37,6 +37,10 @@ fn rows_counts_and_errors_arrive() {
     assert_eq!(rows, [(1, Some("é😀".to_owned()), vec![0, 255]), (2, None, vec![])]);
     assert_eq!(client.query_first("SELECT USER()").unwrap(), Some("ann@127.0.0.1".to_owned()));
 
+    let row: mysql::Row = client.query_first("SELECT s, b FROM t").unwrap().unwrap();
+    let charsets: Vec<_> = row.columns().iter().map(mysql::Column::character_set).collect();
+    assert_eq!(charsets, [45, 63]);
+
     assert_eq!(code(client.query_drop("SELECT * FROM nothing")), 1146);
     let fails_on_row_two = "SELECT (SELECT seq FROM seq_1_to_2 WHERE seq <= id) FROM t";
     assert_eq!(code(client.query::<u64, _>(fails_on_row_two)), 1242);

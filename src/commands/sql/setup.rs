@@ -74,6 +74,17 @@ fn assignment(text: &str) -> Result<(String, String), String> {
         .split_once('=')
         .filter(|(name, _)| is_name(name))
         .ok_or("expected NAME=VALUE, such as innodb.optimizer_key_lookup_cost=1.5")?;
-    let is_number = value.parse().is_ok_and(f64::is_finite);
-    Ok((name.replace('-', "_"), if is_number { value.to_owned() } else { quote_literal(value) }))
+    let value = match byte_count(value) {
+        Some(bytes) => bytes.to_string(),
+        None if value.parse().is_ok_and(f64::is_finite) => value.to_owned(),
+        None => quote_literal(value),
+    };
+    Ok((name.replace('-', "_"), value))
+}
+
+/// A size such as `64M`, as a server's options take it.
+fn byte_count(text: &str) -> Option<u64> {
+    let (digits, unit) = text.split_at_checked(text.len().checked_sub(1)?)?;
+    let power = 1 + "KMG".find(&unit.to_ascii_uppercase())?;
+    digits.parse::<u64>().ok()?.checked_mul(1 << (10 * power))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use mysql_common::constants::{self, ColumnFlags, StatusFlags};
 use mysql_common::io::WriteMysqlExt;
-use mysql_common::packets::{self, ErrPacket, ServerError, SqlState};
+use mysql_common::packets::{ErrPacket, ServerError, SqlState};
 use mysql_common::proto::MySerialize;
 use mysql_common::proto::sync_framed::MySyncFramed;
 
@@ -141,7 +141,7 @@ impl Client for Channel {
     fn columns(&mut self, columns: &[Column]) -> io::Result<()> {
         self.has_result = true;
         self.send_with(|packet| packet.write_lenenc_int(columns.len() as u64).map(drop))?;
-        columns.iter().try_for_each(|column| self.send(&definition(column)))?;
+        columns.iter().try_for_each(|column| self.send_with(|packet| define(column, packet)))?;
         self.eof(0)
     }
 
@@ -164,11 +164,12 @@ impl Client for Channel {
     }
 }
 
-fn definition(column: &Column) -> packets::Column {
+/// `mysql_common` has a type for this packet, but writes its width and its character set swapped.
+fn define(column: &Column, packet: &mut Vec<u8>) -> io::Result<()> {
     use constants::ColumnType::*;
     /// Says that the number of decimals is not fixed.
     const ANY_DECIMALS: u8 = 31;
-    let (wire_type, width, decimals) = match column.column_type {
+    let (wire_type, width, decimals): (_, u32, _) = match column.column_type {
         ColumnType::Null => (MYSQL_TYPE_NULL, 0, 0),
         ColumnType::Integer | ColumnType::Unsigned => (MYSQL_TYPE_LONGLONG, 20, 0),
         ColumnType::Double => (MYSQL_TYPE_DOUBLE, 23, ANY_DECIMALS),
@@ -183,12 +184,14 @@ fn definition(column: &Column) -> packets::Column {
         ColumnType::Unsigned => (BINARY, ColumnFlags::BINARY_FLAG | ColumnFlags::UNSIGNED_FLAG),
         _ => (BINARY, ColumnFlags::BINARY_FLAG),
     };
-    packets::Column::new(wire_type)
-        .with_name(column.name.as_bytes())
-        .with_column_length(width)
-        .with_decimals(decimals)
-        .with_character_set(charset)
-        .with_flags(flags)
+    // The catalog, database, table, its real name, the column, and its real name.
+    for name in ["def", "", "", "", &column.name, ""] {
+        packet.write_lenenc_str(name.as_bytes())?;
+    }
+    let (charset, width, flags) =
+        (charset.to_le_bytes(), width.to_le_bytes(), flags.bits().to_le_bytes());
+    let fixed = [&charset[..], &width, &[wire_type as u8], &flags, &[decimals, 0, 0]].concat();
+    packet.write_lenenc_str(&fixed).map(drop)
 }
 
 /// A client's file, which comes in packets and ends with an empty one.

@@ -46,8 +46,8 @@ pub(crate) enum Statement<'a> {
     },
     Show(Show),
     Use(String),
-    /// With no tables, all of them.
-    FlushTables(Vec<TableName>),
+    /// Of all tables, whichever it names.
+    FlushTables,
     FlushStatus,
     Kill {
         connection: ast::Expr,

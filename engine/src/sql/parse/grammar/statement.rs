@@ -183,11 +183,8 @@ impl Grammar<'_, '_> {
     }
 
     fn flush(&mut self) -> Parsed<Statement<'static>> {
-        let statement = if self.eat_table_word() {
-            let is_named = self.at_name();
-            Statement::FlushTables(if is_named { self.list(Self::table_name)? } else { vec![] })
-        } else if self.eat("OPTIMIZER_COSTS") {
-            Statement::FlushTables(Vec::new())
+        let statement = if self.eat_table_word() || self.eat("OPTIMIZER_COSTS") {
+            Statement::FlushTables
         } else if self.eat_any(&["STATUS", "SESSION STATUS"]) {
             Statement::FlushStatus
         } else {
