@@ -17,7 +17,7 @@ fn scripts_give_their_recorded_answers() {
     let wanted = std::env::var("COSTLAB_SCRIPT").unwrap_or_default();
     let mut scripts: Vec<_> = entries(&root).flat_map(|area| entries(&area)).collect();
     scripts.retain(|path| path.extension() == Some("sql".as_ref()));
-    scripts.retain(|path| path.to_string_lossy().contains(&wanted));
+    scripts.retain(|path| path.strip_prefix(&root).unwrap().to_string_lossy().contains(&wanted));
     assert!(!scripts.is_empty(), "no script's path holds '{wanted}'");
 
     // One script that fails should not hide the others.
