@@ -12,7 +12,9 @@ use crate::plan::CostUnit;
 use crate::sql::{self, StatementKind, quote_identifier};
 use crate::{Error, Plan, Result, text};
 
-const QUERY_INTERRUPTED: u16 = 1317;
+/// Errors that say nothing about the statement, and so must not become its verdict: a shutdown, a
+/// packet past the server's limit, network errors, and a kill by someone else.
+const CUT_OFF: [u16; 11] = [1053, 1152, 1153, 1158, 1159, 1160, 1161, 1317, 1927, 3169, 4031];
 /// MariaDB's and MySQL's errors for a statement past its time limit.
 const TIME_LIMIT_EXCEEDED: [u16; 2] = [1969, 3024];
 /// MariaDB's and MySQL's errors when `local_infile` is off.
@@ -98,11 +100,9 @@ impl Connection {
         on_row: &mut dyn FnMut(&Row),
     ) -> Result<Reply> {
         match self.watch.during(|| self.driver.send(sql, file, on_row)) {
-            // It says nothing about the statement, so it must not become a verdict.
-            Err(error) if error.code() == Some(QUERY_INTERRUPTED) => Err(Error::ConnectionLost {
-                target: self.label.clone(),
-                reason: "someone else killed the statement".to_owned(),
-            }),
+            Err(Error::Refused(refusal)) if CUT_OFF.contains(&refusal.code) => {
+                Err(Error::ConnectionLost { target: self.label.clone(), reason: refusal.message })
+            }
             result => result,
         }
     }

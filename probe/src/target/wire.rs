@@ -177,11 +177,8 @@ impl Wire {
     }
 
     fn classify(&self, error: mysql::Error) -> Error {
-        /// Shutdown, a packet past the server's limit, network errors, and a killed connection.
-        const ENDS_CONNECTION: [u16; 10] =
-            [1053, 1152, 1153, 1158, 1159, 1160, 1161, 1927, 3169, 4031];
         match error {
-            mysql::Error::MySqlError(refusal) if !ENDS_CONNECTION.contains(&refusal.code) => {
+            mysql::Error::MySqlError(refusal) => {
                 let mysql::MySqlError { code, state, message } = refusal;
                 Refusal { code, sql_state: state, message }.into()
             }

@@ -9,7 +9,7 @@ fn dialects_agree(url: &str) {
     let mut fixture = Fixture::loaded(url);
     let target = &mut fixture.target;
     let mut faults = Vec::new();
-    for sql in selects() {
+    for sql in selects(target.server().flavor) {
         let plan = match target.explain(sql) {
             Ok(plan) => plan,
             Err(error) => {

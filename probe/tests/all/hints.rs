@@ -114,7 +114,9 @@ fn every_alternative_returns_the_same_rows(url: &str) {
     let target = fixture.target.as_mut();
     let mut others = 0;
     // LIMIT leaves the rows open, and the join on inequalities is slow under most plans.
-    for sql in selects().filter(|sql| !sql.contains("LIMIT") && !sql.contains("b.a < s.x")) {
+    for sql in selects(target.server().flavor)
+        .filter(|sql| !sql.contains("LIMIT") && !sql.contains("b.a < s.x"))
+    {
         let (plan, rows) = (target.explain(sql).unwrap(), sorted_rows(target, sql));
         for alternative in &hints::alternatives(target, sql, &plan, 3).unwrap()[1..] {
             assert!(sorted_rows(target, &alternative.sql) == rows, "{}", alternative.sql);

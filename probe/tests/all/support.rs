@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 
 use costlab_probe::plan::{JoinMethod, Node, Operator};
 use costlab_probe::sql::StatementKind;
-use costlab_probe::{ConnectOptions, Plan, Target, TargetSpec};
+use costlab_probe::{ConnectOptions, Flavor, Plan, Target, TargetSpec};
 
 /// One statement on each line. Together they reach most kinds of plan.
 pub const QUERIES: &str = include_str!("queries.sql");
@@ -93,9 +93,11 @@ macro_rules! on_each_server {
 }
 pub(crate) use on_each_server;
 
-/// The queries of [`QUERIES`], without the changes.
-pub fn selects() -> impl Iterator<Item = &'static str> {
-    QUERIES.lines().filter(|sql| StatementKind::of(sql) == StatementKind::Select)
+/// The queries of [`QUERIES`] that a target supports, without the changes.
+pub fn selects(flavor: Flavor) -> impl Iterator<Item = &'static str> {
+    let is_for_servers = |sql: &str| sql.contains("RECURSIVE") || sql.contains(" OVER ");
+    let selects = QUERIES.lines().filter(|sql| StatementKind::of(sql) == StatementKind::Select);
+    selects.filter(move |sql| flavor != Flavor::Embedded || !is_for_servers(sql))
 }
 
 /// A plan's shape on one line, such as `query(a:ALL b:ref:by_a[a] sort)`.

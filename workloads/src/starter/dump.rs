@@ -77,11 +77,11 @@ fn views(target: &mut dyn Target, names: &[&str]) -> Result<String> {
     let mut pending = Vec::new();
     for name in names {
         match definition(target, "VIEW", name, 1) {
-            Ok(view) => pending.push((quote_identifier(name), view)),
+            Ok(view) => pending.push((*name, view)),
             // It takes the SHOW VIEW privilege.
             Err(error) if error.concerns_one_statement() => {
                 pending.push((
-                    quote_identifier(name),
+                    *name,
                     format!("-- A view is left out: {}", one_line(&error.to_string())),
                 ));
             }
@@ -90,13 +90,17 @@ fn views(target: &mut dyn Target, names: &[&str]) -> Result<String> {
     }
     let mut script = String::new();
     while !pending.is_empty() {
-        let is_ready = |(name, view): &(String, String)| {
-            pending.iter().all(|(other, _)| other == name || !view.contains(other))
+        let is_ready = |(name, view): &(&str, String)| {
+            pending.iter().all(|(other, _)| other == name || !names_table(view, other))
         };
         let (_, view) = pending.remove(pending.iter().position(is_ready).unwrap_or(0));
         let _ = writeln!(script, "\n{view};");
     }
     Ok(script)
+}
+
+fn names_table(view: &str, table: &str) -> bool {
+    tokens(view).any(|token| token.name().is_some_and(|name| name == table))
 }
 
 fn inserts(target: &mut dyn Target, table: &str, rows: u64) -> Result<String> {

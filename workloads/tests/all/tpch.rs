@@ -48,13 +48,7 @@ fn each_query_has_one_shape_in_every_dialect(spec: TargetSpec) {
             others.push(Plan::parse(&tree).unwrap());
         }
         for other in others {
-            assert!(
-                plan.same_shape(&other),
-                "{}: {:#?} {:#?}",
-                query.name,
-                plan.shape(),
-                other.shape()
-            );
+            assert!(plan.same_shape(&other), "{} differs in {:?}", query.name, other.dialect);
         }
     }
 }
