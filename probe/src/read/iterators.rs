@@ -194,8 +194,9 @@ fn index_merge(operation: &Operation) -> Option<Node> {
 fn join(operation: &Operation, method: JoinMethod) -> Vec<Node> {
     let mut sides: Vec<_> = operation.sources().collect();
     // An inner hash join builds from the earlier tables, yet prints its probe side first.
+    // The embedded engine can also build from the later table, and then says so.
     if operation.text.starts_with("Inner hash join")
-        && !operation.text.ends_with("keeping the outer order")
+        && !operation.text.contains(", keeping the outer order")
         && sides.first().is_some_and(|side| side.text != "Hash")
     {
         sides.reverse();
