@@ -122,11 +122,14 @@ fn query(argument: &str, workload: Option<&Workload>) -> anyhow::Result<Query> {
     };
     let query = Query::new("", &statement.sql);
     if query.kind == StatementKind::Other {
-        let nearest = text::nearest(argument, queries.iter().map(|query| query.name.as_str()));
-        bail!(match nearest {
-            Some(name) => format!("the workload has no query of that name; did you mean `{name}`?"),
-            None => "give a SELECT, INSERT, UPDATE or DELETE, without EXPLAIN before it".to_owned(),
-        });
+        let names = queries.iter().map(|query| query.name.as_str());
+        let is_name = !argument.contains(char::is_whitespace);
+        match text::nearest(argument, names.clone()).or(names.clone().next()) {
+            Some(name) if is_name => {
+                bail!("the workload has no query `{argument}`; one of its names is `{name}`")
+            }
+            _ => bail!("give a SELECT, INSERT, UPDATE or DELETE, without EXPLAIN before it"),
+        }
     }
     Ok(query)
 }

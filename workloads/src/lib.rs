@@ -29,6 +29,7 @@ mod settings;
 mod split;
 mod starter;
 mod tpch;
+mod verbs;
 mod workload;
 
 pub use database::{Database, Statistics};

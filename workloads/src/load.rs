@@ -12,22 +12,10 @@ use flate2::read::MultiGzDecoder;
 use crate::database::{head, names};
 use crate::{
     Error, LoadOptions, Location, Origin, Query, Result, Schema, Settings, Statement, Workload,
-    access_paths, logs, statements, tpch,
+    access_paths, logs, statements, tpch, verbs,
 };
 
 const BUILT_IN: [&str; 3] = ["tpch", "access-paths", "performance-schema"];
-
-/// The first words of the statements that are skipped. Any other is a typing mistake.
-#[rustfmt::skip]
-const OTHER_VERBS: [&str; 52] = [
-    "ALTER", "ANALYZE", "BACKUP", "BEGIN", "BINLOG", "CACHE", "CALL", "CHANGE", "CHECK", "CHECKSUM",
-    "CLONE", "COMMIT", "CREATE", "DEALLOCATE", "DESC", "DESCRIBE", "DO", "DROP", "EXECUTE",
-    "EXPLAIN", "FLUSH", "GET", "GRANT", "HANDLER", "HELP", "INSTALL", "KILL", "LOAD", "LOCK",
-    "OPTIMIZE", "PREPARE", "PURGE", "RELEASE", "RENAME", "REPAIR", "RESET", "REVOKE", "ROLLBACK",
-    "SAVE", "SAVEPOINT", "SET", "SHOW", "SHUTDOWN", "SIGNAL", "SOURCE", "START", "STOP", "TRUNCATE",
-    "UNINSTALL", "UNLOCK", "USE", "XA",
-];
-const EXPLAINED_VERBS: [&str; 6] = ["SELECT", "WITH", "INSERT", "REPLACE", "UPDATE", "DELETE"];
 
 pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
     let workload = match built_in(path) {
@@ -86,7 +74,7 @@ fn folder(path: &Path, options: &LoadOptions) -> Result<Workload> {
             _ => {}
         }
     }
-    if let Some(settings) = settings {
+    if let Some(settings) = settings.filter(|_| !workload.queries.is_empty()) {
         workload.settings = Settings::read(&settings, &workload.queries)?;
         workload.queries.retain(|query| !workload.settings.skipped.contains(&query.name));
     }
@@ -200,21 +188,16 @@ fn add_file(workload: &mut Workload, path: &Path, options: &LoadOptions) -> Resu
 
 fn skip_note(statement: &Statement, location: Location) -> Result<Option<String>> {
     let Some(verb) = tokens(&statement.sql).find(|token| !token.is("(")) else { return Ok(None) };
-    if verb.is_any(&OTHER_VERBS) || verb.is("\\") {
-        let verb = verb.text.to_uppercase();
-        return Ok(Some(format!(
-            "{location}: skipped {verb}, as only queries, INSERT, UPDATE and DELETE have plans"
-        )));
+    if let Some(mistake) = verbs::mistake(verb) {
+        return Err(Error::at(location, mistake));
     }
-    if verb.is_any(&EXPLAINED_VERBS) {
+    if verb.is_any(&verbs::EXPLAINED) {
         return Err(Error::at(location, "this is not one whole statement; check its delimiter"));
     }
-    let word: String = verb.text.chars().take(30).collect();
-    let hint = text::nearest(&word, EXPLAINED_VERBS).map(|verb| format!("; did you mean {verb}?"));
-    Err(Error::at(
-        location,
-        format!("no SQL statement starts with `{word}`{}", hint.unwrap_or_default()),
-    ))
+    let verb = verb.text.to_uppercase();
+    Ok(Some(format!(
+        "{location}: skipped {verb}, as only queries, INSERT, UPDATE and DELETE have plans"
+    )))
 }
 
 /// Names become file names, and some file systems ignore case.

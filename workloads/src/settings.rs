@@ -217,6 +217,7 @@ fn number(value: &Value) -> Option<f64> {
     let digits = match value.get_ref() {
         DeValue::Integer(integer) if integer.radix() == 10 => integer.as_str(),
         DeValue::Float(float) => float.as_str(),
+        DeValue::String(text) => text.trim(),
         _ => return None,
     };
     digits.parse().ok().filter(|number: &f64| number.is_finite())

@@ -66,6 +66,9 @@ impl Explanation {
 }
 
 fn terms_text(plan: &Plan, terms: &[CostTerm]) -> String {
+    if terms.is_empty() {
+        return "No constant prices this plan.\n".to_owned();
+    }
     let priced: f64 = terms.iter().map(|term| term.cost).sum();
     let total = plan.cost().unwrap_or(priced).max(priced);
     let line = |label: String, factors: [String; 2], cost: f64| {

@@ -12,6 +12,8 @@ use costlab_probe::sql::{Token, TokenKind, tokens};
 use super::head::Head;
 use super::names::{dotted_names, identifier, without_definer, without_qualifier};
 
+const IGNORED_VERBS: [&str; 9] =
+    ["USE", "LOCK", "UNLOCK", "FLUSH", "SHOW", "EXPLAIN", "DESC", "DESCRIBE", "\\"];
 /// A dump's session settings that would misread our UTF-8, or that need privileges.
 #[rustfmt::skip]
 const IGNORED_SETTINGS: [&str; 7] = [
@@ -55,7 +57,10 @@ impl Confinement {
                 ));
             }
         }
-        if head.verb_is(&["USE", "LOCK", "UNLOCK", "FLUSH", "\\"]) || head.is_empty() {
+        if let Some(mistake) = head.mistake() {
+            return Action::Refuse(mistake);
+        }
+        if head.verb_is(&IGNORED_VERBS) || head.is_empty() {
             return Action::Ignore;
         }
         if head.object_is(&["DATABASE", "SCHEMA"]) {

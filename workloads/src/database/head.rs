@@ -5,7 +5,7 @@ use std::path::Path;
 use costlab_probe::sql::{Token, tokens};
 
 use super::names::identifier;
-use crate::{Error, Result, load, statements};
+use crate::{Error, Result, load, statements, verbs};
 
 /// The kinds of object that live inside a database and do nothing by themselves.
 pub(super) const LOCAL_OBJECTS: [&str; 8] =
@@ -55,6 +55,14 @@ impl<'a> Head<'a> {
     /// Whether the statement creates, changes or drops an object.
     pub fn defines(&self) -> bool {
         self.object.is_some()
+    }
+
+    /// What is wrong with these words, if no statement starts so.
+    pub fn mistake(&self) -> Option<String> {
+        if self.verb_is(&["CREATE", "ALTER"]) && !self.defines() {
+            return Some("expected a kind of object, such as TABLE, INDEX or VIEW".to_owned());
+        }
+        verbs::mistake(*self.words.first()?)
     }
 
     pub fn is_empty(&self) -> bool {

@@ -130,6 +130,25 @@ fn another_database_can_be_copied_from_and_never_written(spec: TargetSpec) {
     }
 }
 
+#[test]
+fn bad_sql_in_a_schema_names_its_line() {
+    let cases = [
+        (
+            "CRATE TABLE u (i INT)",
+            "schema.sql:2: no SQL statement starts with `CRATE`; did you mean CREATE?",
+        ),
+        ("CREATE TABEL u (i INT)", "schema.sql:2: expected a kind of object"),
+        ("INSERT INTO u VALUES (1)", "schema.sql:2: ERROR 1146"),
+    ];
+    for (mistake, expected) in cases {
+        let schema = format!("CREATE TABLE t (i INT);\n{mistake}");
+        let folder = folder(&[("schema.sql", schema.as_str()), ("q.sql", "SELECT 1")]);
+        let mut target = TargetSpec::embedded().open().unwrap();
+        let error = load(&folder).unwrap().prepare(&mut *target, Statistics::Pinned).err().unwrap();
+        assert!(relative(&folder, &error).starts_with(expected), "{error}");
+    }
+}
+
 on_servers!(a_schema_can_make_its_rows_in_several_ways);
 fn a_schema_can_make_its_rows_in_several_ways(spec: TargetSpec) {
     let mut target = spec.open().unwrap();
