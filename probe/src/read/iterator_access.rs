@@ -6,7 +6,7 @@
 
 use super::iterators::Operation;
 use crate::plan::{Access, Table};
-use crate::sql::{TokenKind, tokens};
+use crate::sql::{Token, TokenKind, tokens};
 
 /// The words before ` on `, without `covering`.
 const METHODS: [(&str, Access); 16] = [
@@ -66,7 +66,7 @@ pub(super) fn table(operation: &Operation) -> Option<Table> {
     table.base_name = operation.base_name.clone();
     table.index = operation.index.clone().or(table.index);
     let narrows_search = table.access != Access::Index && !table.skip_scan;
-    if narrows_search && table.key_parts.is_empty() {
+    if narrows_search && !operation.key_parts.is_empty() {
         table.key_parts = operation.key_parts.clone();
     }
     Some(table)
@@ -106,9 +106,25 @@ fn split_at_first<'a>(text: &'a str, marks: &[&str]) -> (&'a str, &'a str) {
     text.split_at(marks.iter().filter_map(|mark| text.find(mark)).min().unwrap_or(text.len()))
 }
 
+/// The tokens of a search. Columns are printed without quotes, so adjacent words are one name.
+fn words(search: &str) -> Vec<Token<'_>> {
+    let is_name =
+        |token: &Token| token.kind == TokenKind::Word && !token.is_any(&["AND", "OR", "NULL"]);
+    let mut words: Vec<Token> = Vec::new();
+    for token in tokens(search) {
+        match words.last_mut() {
+            Some(last) if is_name(last) && is_name(&token) => {
+                last.text = &search[last.start..token.end()]
+            }
+            _ => words.push(token),
+        }
+    }
+    words
+}
+
 /// The columns of `(a = t.x, b = concat(t.y, 'z'))`.
 fn lookup_columns(search: &str) -> Vec<String> {
-    let tokens: Vec<_> = tokens(search).collect();
+    let tokens = words(search);
     let mut depth = 0;
     let mut columns = Vec::new();
     for window in tokens.windows(3) {
@@ -124,7 +140,7 @@ fn lookup_columns(search: &str) -> Vec<String> {
 fn range_columns(search: &str) -> Vec<String> {
     /// No index has more, so the rest of a longer list is not columns.
     const MOST_KEY_PARTS: usize = 32;
-    let tokens: Vec<_> = tokens(search).collect();
+    let tokens = words(search);
     let mut columns = Vec::new();
     for window in tokens.windows(3) {
         let (before, word, after) = (window[0], window[1], window[2]);

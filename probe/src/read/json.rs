@@ -116,7 +116,7 @@ impl<'a> Parser<'a> {
         }
         match self.peek() {
             Some(b'{') => self.sequence(b'}', |parser| parser.member(depth)).map(Json::Object),
-            Some(b'[') => self.sequence(b']', |parser| parser.value(depth + 1)).map(Json::Array),
+            Some(b'[') => self.sequence(b']', |parser| parser.item(depth)).map(Json::Array),
             Some(b'"') => self.string().map(Json::String),
             _ => self.word(),
         }
@@ -154,6 +154,19 @@ impl<'a> Parser<'a> {
             Some(text) => Ok((key, Json::String(text.into()))),
             None => Ok((key, self.value(depth + 1)?)),
         }
+    }
+
+    /// MariaDB lists the names of indexes and columns unescaped too, several on a line.
+    fn item(&mut self, depth: usize) -> Result<Json<'a>, ReadError> {
+        if self.unescaped_strings && self.peek() == Some(b'"') {
+            let rest = &self.rest()[1..];
+            let ends_name = |end: &usize| rest[end + 1..].starts_with([',', ']', '\n']);
+            if let Some(end) = memchr::memchr_iter(b'"', rest.as_bytes()).take(64).find(ends_name) {
+                self.at += end + 2;
+                return Ok(Json::String(rest[..end].into()));
+            }
+        }
+        self.value(depth + 1)
     }
 
     fn unescaped_string(&mut self) -> Option<&'a str> {

@@ -20,7 +20,7 @@ use pasted::Found;
 
 use crate::plan::{CostUnit, Dialect, Node, Operator, Plan};
 
-/// How deeply a plan may nest. A join of 64 tables in JSON version 2 needs about 140.
+/// How deeply a plan may nest. MySQL itself prints no JSON of over 100 levels.
 const MAX_DEPTH: usize = 400;
 /// How many JSON values or tree lines a plan may have. A table takes about 30 values.
 const MAX_PARTS: usize = 1_000_000;

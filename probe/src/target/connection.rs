@@ -19,6 +19,8 @@ const CUT_OFF: [u16; 11] = [1053, 1152, 1153, 1158, 1159, 1160, 1161, 1317, 1927
 const TIME_LIMIT_EXCEEDED: [u16; 2] = [1969, 3024];
 /// MariaDB's and MySQL's errors when `local_infile` is off.
 const LOCAL_FILES_DISABLED: [u16; 3] = [1148, 3948, 4166];
+/// MySQL's error for JSON of over 100 levels, which a join of 50 tables needs.
+const JSON_TOO_DEEP: u16 = 3157;
 
 pub(super) struct Connection {
     connector: Arc<dyn Connector>,
@@ -166,7 +168,7 @@ impl Connection {
         };
         let exact_costs = match verb {
             Verb::Explain { exact_costs } => exact_costs,
-            Verb::Analyze => true,
+            Verb::Analyze | Verb::AnalyzeAsTree => true,
             Verb::Run => self.mode.is_some_and(|mode| mode.exact_costs),
         };
         self.enter(Mode { read_only, time_limit: self.time_limit, exact_costs })?;
@@ -323,7 +325,14 @@ impl Target for Connection {
     }
 
     fn analyze(&mut self, sql: &str) -> Result<Plan> {
-        self.plan(Verb::Analyze, sql)
+        match self.plan(Verb::Analyze, sql) {
+            Err(error)
+                if error.code() == Some(JSON_TOO_DEEP) && self.server.flavor == Flavor::MySql =>
+            {
+                self.plan(Verb::AnalyzeAsTree, sql)
+            }
+            result => result,
+        }
     }
 
     fn run(&mut self, sql: &str, on_row: &mut dyn FnMut(&Row)) -> Result<Duration> {

@@ -10,8 +10,12 @@ const JSON_V2: Version = Version(8, 3, 0);
 /// What is done with a user's statement.
 #[derive(Clone, Copy)]
 pub(super) enum Verb {
-    Explain { exact_costs: bool },
+    Explain {
+        exact_costs: bool,
+    },
     Analyze,
+    /// For a plan that nests too deeply for MySQL to print it as JSON.
+    AnalyzeAsTree,
     Run,
 }
 
@@ -20,6 +24,7 @@ impl Verb {
     pub fn keywords(self, server: &Server) -> &'static str {
         match (self, server.flavor) {
             (Self::Run, _) => "",
+            (Self::AnalyzeAsTree, _) => "EXPLAIN ANALYZE FORMAT=TREE",
             (Self::Explain { .. }, _) => "EXPLAIN FORMAT=JSON",
             (Self::Analyze, Flavor::MySql) if server.version < JSON_V2 => "EXPLAIN ANALYZE",
             (Self::Analyze, Flavor::MySql) => "EXPLAIN ANALYZE FORMAT=JSON",

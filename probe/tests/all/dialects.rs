@@ -61,6 +61,43 @@ fn other_plans_differ_across_dialects(url: &str) {
     }
 }
 
+on_each_server!(odd_names_and_literals_are_read, and embedded);
+fn odd_names_and_literals_are_read(url: &str) {
+    let mut fixture = Fixture::empty(url);
+    let target = &mut fixture.target;
+    target.execute(r#"CREATE TABLE `my "t"` (`first name` VARCHAR(20), `größe` INT, pad INT, KEY `by "both"` (`first name`, `größe`))"#).unwrap();
+    target.execute(r#"INSERT INTO `my "t"` VALUES ('a', 1, 1), ('b', 2, 2), ('c', 3, 3)"#).unwrap();
+    for (comparison, access) in [("=", "ref"), (">", "range")] {
+        let sql = format!(
+            r#"SELECT * FROM `my "t"` FORCE INDEX (`by "both"`) WHERE `first name` = 'a' AND `größe` {comparison} 1 AND CONCAT(pad) <> 'x",\n"y\\'"#
+        );
+        let mut plans = vec![target.explain(&sql).unwrap(), target.analyze(&sql).unwrap()];
+        if target.server().flavor == Flavor::MySql {
+            let tree = target.query(&format!("EXPLAIN FORMAT=TREE {sql}")).unwrap();
+            plans.push(Plan::parse(tree.scalar().unwrap()).unwrap());
+        }
+        for plan in plans {
+            assert_eq!(
+                outline(&plan),
+                format!(r#"query(my "t":{access}:by "both"[first name,größe])"#),
+                "{:?}",
+                plan.dialect
+            );
+        }
+    }
+}
+
+on_each_server!(the_widest_join_is_measured, and embedded);
+fn the_widest_join_is_measured(url: &str) {
+    let mut fixture = Fixture::empty(url);
+    fixture.target.execute("CREATE TABLE t (id INT PRIMARY KEY, next INT)").unwrap();
+    fixture.target.execute("INSERT INTO t VALUES (1, 2), (2, 1)").unwrap();
+    let joins: String =
+        (1..61).map(|n| format!(" JOIN t t{n} ON t{n}.id = t{}.next", n - 1)).collect();
+    let plan = fixture.target.analyze(&format!("SELECT STRAIGHT_JOIN 1 FROM t t0{joins}")).unwrap();
+    assert_eq!(plan.tables().count(), 61);
+}
+
 on_each_server!(measurements_are_the_true_rows, and embedded);
 fn measurements_are_the_true_rows(url: &str) {
     let mut fixture = Fixture::loaded(url);
