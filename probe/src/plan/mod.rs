@@ -98,7 +98,7 @@ impl Plan {
     /// Whether two plans have one shape. What only one dialect states, such as key parts or
     /// constant tables, is not held against the other, so this forgives more than `==` on shapes.
     pub fn same_shape(&self, other: &Self) -> bool {
-        shape::Comparison::between(self, other).agree(&self.root, &other.root)
+        shape::agree(self, other)
     }
 }
 

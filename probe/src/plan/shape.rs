@@ -72,23 +72,26 @@ fn table_shape(table: &Table, is_filled_by_query: bool) -> Table {
 
 /// How much two plans may differ for the sake of their dialects.
 #[derive(Clone, Copy)]
-pub(super) struct Comparison {
+struct Comparison {
     across_dialects: bool,
-    /// Whether just one is an iterator tree, which leaves out all that ran while planning.
-    hides_constants: bool,
+    /// Whether the second plan alone is an iterator tree. That leaves out what ran while
+    /// planning, and under ANALYZE some subqueries of ORDER BY.
+    second_says_less: bool,
+}
+
+pub(super) fn agree(a: &Plan, b: &Plan) -> bool {
+    let is_iterators =
+        |plan: &Plan| matches!(plan.dialect, Dialect::MysqlTree | Dialect::MysqlJsonV2);
+    let (first, second) = if is_iterators(a) { (b, a) } else { (a, b) };
+    let comparison = Comparison {
+        across_dialects: a.dialect != b.dialect,
+        second_says_less: is_iterators(second) && !is_iterators(first),
+    };
+    comparison.agree(&first.root, &second.root)
 }
 
 impl Comparison {
-    pub fn between(a: &Plan, b: &Plan) -> Self {
-        let is_iterators =
-            |plan: &Plan| matches!(plan.dialect, Dialect::MysqlTree | Dialect::MysqlJsonV2);
-        Self {
-            across_dialects: a.dialect != b.dialect,
-            hides_constants: is_iterators(a) != is_iterators(b),
-        }
-    }
-
-    pub fn agree(self, a: &Node, b: &Node) -> bool {
+    fn agree(self, a: &Node, b: &Node) -> bool {
         let operators_agree = match (&a.operator, &b.operator) {
             (Operator::Block(a), Operator::Block(b)) => self.roles_agree(a.role, b.role),
             (Operator::Table(first), Operator::Table(second)) => {
@@ -121,15 +124,16 @@ impl Comparison {
     fn children_agree(self, mut a: &[&Node], mut b: &[&Node]) -> bool {
         let may_be_hidden = |node: &Node| match &node.operator {
             Operator::Table(table) => matches!(table.access, Access::Const | Access::System),
-            Operator::Block(block) => matches!(block.role, Role::Independent | Role::Subquery),
+            Operator::Block(block) => {
+                matches!(block.role, Role::Independent | Role::Dependent | Role::Subquery)
+            }
             _ => false,
         };
         loop {
             (a, b) = match (a, b) {
                 ([], []) => return true,
                 ([x, a @ ..], [y, b @ ..]) if self.agree(x, y) => (a, b),
-                ([x, a @ ..], b) if self.hides_constants && may_be_hidden(x) => (a, b),
-                (a, [y, b @ ..]) if self.hides_constants && may_be_hidden(y) => (a, b),
+                ([x, a @ ..], b) if self.second_says_less && may_be_hidden(x) => (a, b),
                 _ => return false,
             };
         }
@@ -140,7 +144,7 @@ impl Comparison {
         a == b
             || a == Role::Subquery
             || b == Role::Subquery
-            || (self.hides_constants && is_derived(a) && is_derived(b))
+            || (self.second_says_less && is_derived(a) && is_derived(b))
     }
 
     fn tables_agree(self, first: &Table, second: &Table, is_filled_by_query: bool) -> bool {
@@ -168,8 +172,11 @@ impl Comparison {
         if is_vague && is_lookup(&a.access) && is_lookup(&b.access) {
             b.access = a.access.clone();
         }
-        let counts_rows = either(|table| table.access == Access::Index && table.index.is_none());
-        if counts_rows || (a.range_checked && b.range_checked) {
+        let omits_index = either(|table| {
+            matches!(table.access, Access::Index | Access::Const | Access::System)
+                && table.index.is_none()
+        }) && a.access == b.access;
+        if omits_index || (a.range_checked && b.range_checked) {
             (b.access, b.index, b.covering) = (a.access.clone(), a.index.clone(), a.covering);
         }
         if a.access == Access::IndexMerge {

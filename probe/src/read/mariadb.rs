@@ -161,12 +161,11 @@ fn table(json: &Json) -> Vec<Node> {
         table.index = Some(merged_indexes(merge));
     }
     read_hash_access(&mut table, json);
-    let filling = json.get("materialized").and_then(|source| {
-        Some(block(source.get("query_block")?, table.filling_role(source.flag("lateral"))))
-    });
+    let source = json.get("materialized");
+    let filling = source.map(|source| subquery(source, table.filling_role(source.flag("lateral"))));
     let mut node = block_json::table_node(json, table);
     node.measured = measured(json);
-    node.children.extend(filling);
+    node.children = filling.unwrap_or_default();
     std::iter::once(node).chain(steps(json)).collect()
 }
 

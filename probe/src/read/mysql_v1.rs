@@ -48,7 +48,9 @@ fn steps(json: &Json) -> Vec<Node> {
             "union_result" | "intersect_result" | "except_result" | "unary_result" => {
                 found.extend(set_operation(value));
             }
-            "query_specifications" | "materialized_from_subquery" => {}
+            "query_specifications"
+            | "materialized_from_subquery"
+            | "sharing_temporary_table_with" => {}
             _ if key.ends_with("_subqueries") => {
                 found.extend(value.items().iter().flat_map(subquery))
             }
@@ -147,12 +149,12 @@ fn table(json: &Json) -> Vec<Node> {
     if source.is_some_and(|source| source.has("sharing_temporary_table_with")) {
         table.notes.push(Table::SHARED_NOTE.to_owned());
     }
-    let filling = source.and_then(|source| {
-        let role = table.filling_role(source.flag("dependent"));
-        Some(block(source.get("query_block")?, role))
+    let filling = source.map(|source| match source.get("query_block") {
+        Some(query_block) => vec![block(query_block, table.filling_role(source.flag("dependent")))],
+        None => steps(source),
     });
     let mut node = block_json::table_node(json, table);
-    node.children.extend(filling);
+    node.children = filling.unwrap_or_default();
 
     let subqueries =
         steps(json).into_iter().filter(|node| !matches!(node.operator, Operator::Step { .. }));

@@ -17,6 +17,13 @@ fn dialects_agree(url: &str) {
                 continue;
             }
         };
+        let printed = target.query(&format!("EXPLAIN FORMAT=JSON {sql}")).unwrap();
+        let names = printed.scalar().unwrap().split("\"table_name\": \"").skip(1);
+        for name in
+            names.filter_map(|rest| rest.split('"').next()).filter(|name| !name.starts_with('<'))
+        {
+            assert!(plan.tables().any(|table| table.name == name), "{sql} lost {name}");
+        }
         let mut others = vec![target.explain_exact(sql).unwrap(), target.analyze(sql).unwrap()];
         if target.server().flavor != Flavor::MariaDb {
             for verb in ["EXPLAIN FORMAT=TREE", "EXPLAIN ANALYZE FORMAT=TREE"] {
@@ -49,6 +56,10 @@ fn other_plans_differ_across_dialects(url: &str) {
         "SELECT c FROM big FORCE INDEX (by_b_c) WHERE b = 7",
         "SELECT * FROM big USE INDEX () WHERE b = 7",
         "SELECT * FROM big USE INDEX () WHERE b = 7 ORDER BY pad",
+        "SELECT * FROM small WHERE x > (SELECT AVG(c) FROM big FORCE INDEX (by_a) WHERE big.a = small.a) AND id < 3",
+        "SELECT * FROM small WHERE x > (SELECT AVG(c) FROM big USE INDEX () WHERE big.a = small.a) AND id < 3",
+        "SELECT * FROM small WHERE x > (SELECT AVG(c) FROM big FORCE INDEX (by_a) WHERE a = 7)",
+        "SELECT * FROM small WHERE x > (SELECT AVG(c) FROM big USE INDEX () WHERE a = 7)",
         "SELECT * FROM small STRAIGHT_JOIN big ON big.id = small.id",
         "SELECT * FROM big STRAIGHT_JOIN small ON big.id = small.id",
     ];
@@ -66,7 +77,7 @@ fn odd_names_and_literals_are_read(url: &str) {
     let mut fixture = Fixture::empty(url);
     let target = &mut fixture.target;
     target.execute(r#"CREATE TABLE `my "t"` (`first name` VARCHAR(20), `größe` INT, pad INT, KEY `by "both"` (`first name`, `größe`))"#).unwrap();
-    target.execute(r#"INSERT INTO `my "t"` VALUES ('a', 1, 1), ('b', 2, 2), ('c', 3, 3)"#).unwrap();
+    target.execute(r#"INSERT INTO `my "t"` VALUES ('a', 0, 0), ('a', 0, 0), ('a', 0, 0), ('a', 1, 1), ('a', 2, 2), ('c', 3, 3)"#).unwrap();
     for (comparison, access) in [("=", "ref"), (">", "range")] {
         let sql = format!(
             r#"SELECT * FROM `my "t"` FORCE INDEX (`by "both"`) WHERE `first name` = 'a' AND `größe` {comparison} 1 AND CONCAT(pad) <> 'x",\n"y\\'"#

@@ -42,6 +42,14 @@ fn each_query_has_one_shape_in_every_dialect(spec: TargetSpec) {
     );
     for query in &workload.queries {
         let plan = target.explain(&query.sql).unwrap();
+        let printed = scalar(&mut *target, &format!("EXPLAIN FORMAT=JSON {}", query.sql));
+        let hidden = printed.matches("\"table_name\": \"<materialized_subquery>").count();
+        assert_eq!(
+            plan.tables().count(),
+            printed.matches("\"table_name\"").count() - hidden,
+            "{}",
+            query.name
+        );
         let mut others = vec![target.analyze(&query.sql).unwrap()];
         if target.server().flavor != Flavor::MariaDb {
             let tree = scalar(&mut *target, &format!("EXPLAIN FORMAT=TREE {}", query.sql));
