@@ -108,6 +108,7 @@ pub(crate) enum Code {
     ForbiddenByOption = 1290,
     WrongValue = 1292,
     CannotPrepare = 1295,
+    InvalidCharacters = 1300,
     ResultTooLarge = 1301,
     UnknownFunction = 1305,
     Interrupted = 1317,

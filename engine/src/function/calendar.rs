@@ -1,10 +1,10 @@
 //! Functions of dates and times.
 
-use super::Parameter::{Any, Integer, Moment, Number, Span};
+use super::Parameter::{Any, Bytes, Integer, Moment, Number, Span};
 use super::arithmetic::exact;
 use super::builtin::returns::{bigint, date, int, varchar};
 use super::builtin::{Builtin, Call, Shape, ok};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::value::{
     Clock, DataType, Date, DateTime, Decimal, MICROS_PER_DAY, MICROS_PER_SECOND, Rounding, Time,
     Value, full_year,
@@ -46,15 +46,11 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("unix_timestamp", &[Moment], seconds_type, |c| {
         seconds(c, c.moment(0).unix_micros())
     }),
-    Builtin::new(
-        "from_unixtime",
-        &[Number],
-        |s| DataType::DateTime { digits: s.second_digits(0) },
-        from_unix_time,
-    ),
+    Builtin::new("from_unixtime", &[Number], moment_type, from_unix_time),
     Builtin::new("timediff", &[Any, Any], |s| DataType::Time { digits: both_digits(s) }, time_diff),
     Builtin::new("addtime", &[Any, Span], shifted_type, |c| add_time(c, c.span(1).0)),
     Builtin::new("subtime", &[Any, Span], shifted_type, |c| add_time(c, -c.span(1).0)),
+    Builtin::new("convert_tz", &[Moment, Bytes, Bytes], moment_type, convert_zone),
     Builtin::new("period_add", &[Integer, Integer], bigint, period_add),
     Builtin::new("period_diff", &[Integer, Integer], bigint, |c| {
         ok(period_months(c, 0) - period_months(c, 1))
@@ -80,6 +76,10 @@ pub(super) const DAYS: [&str; 7] =
 
 fn time_like<const AT: usize>(shape: &Shape) -> DataType {
     DataType::Time { digits: shape.second_digits(AT) }
+}
+
+fn moment_type(shape: &Shape) -> DataType {
+    DataType::DateTime { digits: shape.second_digits(0) }
 }
 
 fn seconds_type(shape: &Shape) -> DataType {
@@ -194,18 +194,25 @@ fn make_time(call: &mut Call) -> Result<Value> {
 }
 
 fn from_unix_time(call: &mut Call) -> Result<Value> {
-    let micros = i64::try_from(micros(call.arguments[0])).ok().filter(|&micros| micros > 0);
+    let micros = i64::try_from(micros(call.arguments[0])).ok();
     ok(micros.map(DateTime::from_unix_micros).filter(|moment| moment.unix_micros().is_some()))
 }
 
+fn is_too_long_for_time(number: &Value) -> bool {
+    !matches!(number, Value::Str(_)) && number.to_i64() > 8_385_959
+}
+
 /// The value as the time or the moment that it looks like.
-fn time_or_moment(value: &Value) -> Option<Value> {
+pub(super) fn time_or_moment(value: &Value) -> Option<Value> {
     match value {
         Value::Time(_) | Value::Date(_) | Value::DateTime(_) => Some(value.clone()),
-        _ => match value.parse_datetime().filter(|read| read.has_time) {
-            Some(read) => Some(read.value.into()),
-            None => value.to_time().map(Value::from),
-        },
+        _ => {
+            match value.parse_datetime().filter(|read| read.has_time || is_too_long_for_time(value))
+            {
+                Some(read) => Some(read.value.into()),
+                None => value.to_time().map(Value::from),
+            }
+        }
     }
 }
 
@@ -233,6 +240,25 @@ fn add_time(call: &mut Call, micros: i64) -> Result<Value> {
         }
     });
     ok(if call.result.is_temporal() { sum } else { sum.map(|sum| sum.to_string().into()) })
+}
+
+/// A moment outside a TIMESTAMP's range stays as it is.
+fn convert_zone(call: &mut Call) -> Result<Value> {
+    let offset = |at| match &*call.text(at) {
+        "UTC" | "SYSTEM" => Ok(0),
+        zone => Time::parse(zone.trim_start_matches('+').as_bytes())
+            .filter(|read| read.is_whole && zone.starts_with(['+', '-']) && zone.contains(':'))
+            .map(|read| read.value.0)
+            .ok_or_else(|| {
+                Error::unsupported(format_args!(
+                    "the time zone '{zone:.64}'; write its offset, such as '+01:00'"
+                ))
+            }),
+    };
+    let (moment, from, to) = (call.moment(0), offset(1)?, offset(2)?);
+    ok(moment
+        .plus_micros(-from)
+        .and_then(|utc| utc.unix_micros().map_or(Some(moment), |_| utc.plus_micros(to))))
 }
 
 /// The months since year 0 of a period written YYMM or YYYYMM.

@@ -103,11 +103,15 @@ impl Cast {
                 Ok(text.into())
             }
         };
-        let text = converted.unwrap_or_else(|mended| {
-            let message = format!("Cannot convert a string to {}", collation.charset().name());
-            context.note(Error::new(Code::WrongValue, message));
-            mended.into()
-        });
+        let text = converted.or_else(|mended| {
+            let message = format!("Invalid {} character string", collation.charset().name());
+            let error = Error::new(Code::InvalidCharacters, message);
+            if self.kind == CastKind::Implicit {
+                return Err(error);
+            }
+            context.note(error);
+            Ok(mended.into())
+        })?;
         let (CastKind::Explicit, &DataType::Str { kind: StrKind::Char, max_chars, .. }) =
             (self.kind, to)
         else {

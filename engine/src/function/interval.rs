@@ -1,7 +1,7 @@
 //! The units of INTERVAL, EXTRACT and TIMESTAMPDIFF.
 
 use super::Context;
-use super::calendar::week;
+use super::calendar::{time_or_moment, week};
 use super::cast::incorrect;
 use crate::error::{Code, Error, Result};
 use crate::value::{
@@ -159,9 +159,10 @@ impl Unit {
 
     /// The fields' digits, side by side. The hours of a time run on into days.
     pub(super) fn extract(self, value: &Value) -> Option<i64> {
-        let (date, time) = match value {
-            Value::Time(time) => (Date::ZERO, *time),
-            _ => value.to_datetime().map(|moment| (moment.date(), moment.time()))?,
+        let is_date = self.is_of_dates() || value.bytes().iter().skip(1).any(|&byte| byte == b'-');
+        let (date, time) = match if is_date { value.clone() } else { time_or_moment(value)? } {
+            Value::Time(time) => (Date::ZERO, time),
+            other => other.to_datetime().map(|moment| (moment.date(), moment.time()))?,
         };
         let clock = time.clock();
         let append = |number: i64, field| {

@@ -66,7 +66,6 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("least", &[Any, Any], first_type, |c| extreme(c, Ordering::Less)).repeating(1),
     Builtin::new("greatest", &[Any, Any], first_type, |c| extreme(c, Ordering::Greater))
         .repeating(1),
-    Builtin::new("interval", &[Number, Number], int, interval).repeating(1).taking_nulls(),
 ];
 
 fn first_type(shape: &Shape) -> DataType {
@@ -271,13 +270,4 @@ fn extreme(call: &Call, wanted: Ordering) -> Result<Value> {
     let better =
         |best, next| if comparison.compare(next, best) == Some(wanted) { next } else { best };
     Ok(call.arguments.iter().copied().reduce(better).cloned().unwrap_or_default())
-}
-
-/// How many of the sorted bounds the first argument has reached.
-fn interval(call: &mut Call) -> Result<Value> {
-    if call.arguments[0].is_null() {
-        return ok(-1i64);
-    }
-    let is_reached = |bound: &&&Value| bound.is_null() || bound.to_f64() <= call.real(0);
-    ok(call.arguments[1..].iter().take_while(is_reached).count() as i64)
 }

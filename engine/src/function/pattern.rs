@@ -17,6 +17,15 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("regexp_replace", &[Text, Text, Text], long_text, replace).heavy(),
 ];
 
+/// MariaDB's POSIX classes take in all of Unicode, and the regex crate's only ASCII.
+const UNICODE_CLASSES: &[(&str, &str)] = &[
+    ("[:alpha:]", r"\p{L}"),
+    ("[:alnum:]", r"\p{L}\p{N}"),
+    ("[:lower:]", r"\p{Ll}"),
+    ("[:upper:]", r"\p{Lu}"),
+    ("[:space:]", r"\s"),
+];
+
 const MAX_CACHED: usize = 64;
 
 #[derive(Debug, Default)]
@@ -28,7 +37,9 @@ fn regex<'a>(call: &'a mut Call) -> Result<&'a Regex> {
     let key = (call.bytes(1).to_vec(), collation);
     let cache = &mut call.context.regexes.0;
     if !cache.contains_key(&key) {
-        let compiled = RegexBuilder::new(&pattern)
+        let classes = if collation.is_binary() { &[] } else { UNICODE_CLASSES };
+        let widen = |pattern: String, (ascii, wide): &(&str, &str)| pattern.replace(ascii, wide);
+        let compiled = RegexBuilder::new(&classes.iter().fold(pattern.into_owned(), widen))
             .unicode(!collation.is_binary())
             .case_insensitive(collation.ignores_case())
             .build()

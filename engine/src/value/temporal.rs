@@ -160,7 +160,7 @@ impl DateTime {
     /// `None` outside a TIMESTAMP's range.
     pub fn unix_micros(self) -> Option<i64> {
         let micros = self.elapsed_micros()? - UNIX_EPOCH_DAY * MICROS_PER_DAY;
-        (0..MICROS_PER_SECOND << 32).contains(&micros).then_some(micros)
+        (1..MICROS_PER_SECOND << 32).contains(&micros).then_some(micros)
     }
 
     /// Cuts the fraction of a second down to this many digits.

@@ -36,7 +36,7 @@ pub(super) fn run(insert: Insert<'_>, edits: &mut Edits<'_>) -> Result<Outcome> 
             inserter.insert_values(rows, &columns, insert.columns.is_empty())?
         }
         InsertSource::Query(query) => {
-            inserter.insert_query(bind::query(scope, &query)?, &columns)?
+            inserter.insert_query(bind::rows_to_insert(scope, &query)?, &columns)?
         }
     }
     let outcome = inserter.outcome();

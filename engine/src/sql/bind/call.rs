@@ -73,6 +73,7 @@ impl Binder<'_> {
             ("timestampadd" | "timestampdiff", [unit, first, second]) => {
                 self.with_unit(&name, unit, first, second)
             }
+            ("get_format", _) => Err(unknown(&name)),
             ("values" | "value", [column]) => self.inserted_value(column),
             _ => self.call_with(&name, arguments),
         }

@@ -107,7 +107,6 @@ impl Binder<'_> {
 
     /// Makes the few conversions that [`Comparison::compare`] cannot make from a value alone.
     pub fn comparable(&self, operand: Operand, comparison: Comparison) -> Expr {
-        let operand = operand.json_scalar();
         match (comparison, operand.data_type().collation()) {
             (Comparison::Str(common), Some(own))
                 if common.is_binary() && needs_recoding(own.charset(), common.charset()) =>
@@ -184,7 +183,8 @@ impl Binder<'_> {
                 self.test_subquery(row, SubqueryTest::Row(op.flipped()), query)
             }
             _ => {
-                let (left, right) = (self.row(left)?, self.row(right)?);
+                let unquoted = |row: Vec<_>| row.into_iter().map(Operand::json_scalar).collect();
+                let (left, right) = (unquoted(self.row(left)?), unquoted(self.row(right)?));
                 self.compare_rows(op, left, right)
             }
         }

@@ -69,7 +69,7 @@ pub(super) fn introduced(introducer: &str, literal: &Operand) -> Result<Operand>
     let bytes = literal.expr.as_constant().map_or(&[][..], Value::bytes);
     let text = collation.charset().decode(bytes).map_err(|_| {
         Error::new(
-            Code::WrongLiteral,
+            Code::InvalidCharacters,
             format!("Invalid {} character string", collation.charset().name()),
         )
     })?;

@@ -74,8 +74,24 @@ pub(crate) struct BoundUpdate {
 }
 
 pub(crate) fn query(environment: &dyn Environment, query: &ast::Query) -> Result<BoundQuery> {
+    query_for(Purpose::Rows, environment, query)
+}
+
+/// The query of `INSERT ... SELECT`, whose quotients keep the decimals that a client is not shown.
+pub(crate) fn rows_to_insert(
+    environment: &dyn Environment,
+    query: &ast::Query,
+) -> Result<BoundQuery> {
+    query_for(Purpose::Stored, environment, query)
+}
+
+fn query_for(
+    purpose: Purpose,
+    environment: &dyn Environment,
+    query: &ast::Query,
+) -> Result<BoundQuery> {
     let mut binder = Binder::new(environment);
-    let query = binder.query(query, Purpose::Rows)?;
+    let query = binder.query(query, purpose)?;
     Ok(binder.finish(query))
 }
 
@@ -103,7 +119,7 @@ pub(crate) fn constant(
 ) -> Result<Option<Constant>> {
     let mut binder = Binder::new(environment);
     binder.blocks.push(Block::default());
-    let Expr { kind, data_type } = binder.expr(expr)?.settled();
+    let Expr { kind, data_type } = binder.expr(expr)?.expr;
     Ok(if let ExprKind::Const(value) = kind { Some(Constant { value, data_type }) } else { None })
 }
 
@@ -113,7 +129,7 @@ pub(crate) fn expressions(
     exprs: &[&ast::Expr],
 ) -> Result<BoundQuery> {
     let mut binder = Binder::new(environment);
-    let query = binder.row_of_values(exprs.iter().copied())?;
+    let query = binder.row_of_values(exprs.iter().copied(), Purpose::Stored)?;
     Ok(binder.finish(query))
 }
 
@@ -129,5 +145,5 @@ pub(crate) fn row_expression(
     let source = binder.add_source(&table.name, SourceKind::Derived, columns)?;
     binder.blocks.push(Block { scope: binder.scope_of(source), ..Block::default() });
     binder.inserted_row = Some(table.columns.len());
-    Ok(binder.expr(expr)?.settled())
+    Ok(binder.expr(expr)?.expr)
 }

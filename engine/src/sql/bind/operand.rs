@@ -112,7 +112,8 @@ impl Operand {
                 return cast(self.expr, DataType::BIGINT_UNSIGNED, CastKind::Store).into();
             }
             DataType::Null => DataType::fixed_double(Some(0)),
-            DataType::Str { .. } | DataType::Enum { .. } => DataType::DOUBLE,
+            DataType::Str { .. } => DataType::DOUBLE,
+            DataType::Enum { .. } => DataType::BIGINT,
             temporal if temporal.is_temporal() => match temporal.scale() {
                 Some(digits @ 1..) => DataType::decimal(temporal.whole_digits(), digits.into()),
                 _ => DataType::BIGINT,

@@ -22,12 +22,19 @@ pub(super) enum Purpose<'a> {
     Set,
     /// Its one value goes on into an expression.
     Scalar,
+    /// They go into columns.
+    Stored,
     Update(&'a [Assignment]),
 }
 
 impl Purpose<'_> {
     pub fn keeps_order(self) -> bool {
-        matches!(self, Self::Rows | Self::Update(_))
+        matches!(self, Self::Rows | Self::Stored | Self::Update(_))
+    }
+
+    /// Whether a quotient comes out with its hidden decimals.
+    pub fn keeps_decimals(self) -> bool {
+        !matches!(self, Self::Rows | Self::Set)
     }
 }
 
@@ -164,10 +171,12 @@ impl Binder<'_> {
             SetExpr::Query(query) => self.query(query, Purpose::Set),
             SetExpr::Values(values) => {
                 let mut rows = values.rows.iter();
-                let mut chain =
-                    self.row_of_values(rows.next().ok_or_else(|| unsupported(body))?.iter())?;
+                let mut chain = self.row_of_values(
+                    rows.next().ok_or_else(|| unsupported(body))?.iter(),
+                    Purpose::Set,
+                )?;
                 for row in rows {
-                    let row = self.row_of_values(row.iter())?;
+                    let row = self.row_of_values(row.iter(), Purpose::Set)?;
                     chain = self.combine(chain, SetOperator::Union, true, row)?;
                 }
                 Ok(chain)

@@ -125,8 +125,9 @@ impl Binder<'_> {
             bound.group_by = groups.into_iter().map(Operand::settled).collect();
             bound.aggregates = std::mem::take(&mut binder.block().aggregates);
             let may_lack_a_row = bound.group_by.is_empty() && !bound.aggregates.is_empty();
-            bound.outputs = binder
-                .outputs(matches!(purpose, Purpose::Scalar) && !bound.distinct, may_lack_a_row);
+            // MariaDB rounds the values that pass through a temporary table.
+            let is_direct = !bound.distinct && bound.group_by.is_empty();
+            bound.outputs = binder.outputs(purpose.keeps_decimals() && is_direct, may_lack_a_row);
             Ok(sorts_outside)
         })?;
         if sorts_outside {
@@ -139,6 +140,7 @@ impl Binder<'_> {
     pub fn row_of_values<'a>(
         &mut self,
         exprs: impl Iterator<Item = &'a ast::Expr>,
+        purpose: Purpose,
     ) -> Result<Query> {
         let id = self.next_select_id();
         self.in_block(Block::default(), |binder| {
@@ -152,7 +154,12 @@ impl Binder<'_> {
                 binder.add_item(name, expr)?;
             }
             Ok(Query::Select(
-                Select { id, outputs: binder.outputs(false, false), ..Select::default() }.into(),
+                Select {
+                    id,
+                    outputs: binder.outputs(purpose.keeps_decimals(), false),
+                    ..Select::default()
+                }
+                .into(),
             ))
         })
     }
@@ -243,13 +250,8 @@ impl Binder<'_> {
                 return Err(Error::new(Code::NotUpdatable, message));
             }
             let target = self.read(slot);
-            let operand = value.as_ref().map(|value| self.expr(value)).transpose()?.map(
-                |operand| match target.data_type() {
-                    text if text.collation().is_some() => operand.settled(),
-                    _ if operand.data_type().is_bit_literal() => operand.number().expr,
-                    _ => operand.expr,
-                },
-            );
+            let operand =
+                value.as_ref().map(|value| self.expr(value)).transpose()?.map(|value| value.expr);
             let stored = operand.clone().map(|expr| Operand {
                 expr: cast(expr, target.expr.data_type, CastKind::Store),
                 ..target
@@ -327,13 +329,13 @@ impl Binder<'_> {
         keys.iter().any(|key| matches!(self.item_of(&key.expr), Ok(Some(at)) if is_volatile(&items[at].operand.expr)))
     }
 
+    /// With `is_raw`, quotients and bit literals stay what they are inside an expression.
     /// With `may_lack_a_row`, the block aggregates and has no GROUP BY, so any column can be NULL.
-    fn outputs(&mut self, keeps_decimals: bool, may_lack_a_row: bool) -> Vec<Output> {
+    fn outputs(&mut self, is_raw: bool, may_lack_a_row: bool) -> Vec<Output> {
         let items = std::mem::take(&mut self.block().items);
         let output = |Item { name, operand, .. }| {
-            let Operand { mut expr, traits } =
-                if keeps_decimals { operand } else { operand.settle() };
-            if expr.data_type.is_bit_literal() {
+            let Operand { mut expr, traits } = if is_raw { operand } else { operand.settle() };
+            if expr.data_type.is_bit_literal() && !is_raw {
                 expr.data_type = DataType::varbinary(expr.data_type.max_chars());
             }
             let nullable = self.may_be_null(&expr, may_lack_a_row);

@@ -170,7 +170,7 @@ fn shift(start: Operand, amount: Operand, unit: Unit, subtract: bool) -> Operand
         DataType::Date if unit.is_of_dates() => DataType::Date,
         DataType::Time { .. } => DataType::Time { digits },
         moment if moment.is_temporal() => DataType::DateTime { digits },
-        _ => DataType::varchar(if digits == 0 { 19 } else { 26 }),
+        _ => DataType::varchar(if digits == 0 { 19 } else { 20 + u32::from(digits) }),
     };
     fold::call(Function::AddInterval { unit, subtract }, vec![start.expr, amount], data_type).into()
 }

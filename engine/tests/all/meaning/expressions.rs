@@ -53,11 +53,15 @@ impl<'a> Grammar<'a> {
 }
 
 /// The last digits of a sine or a logarithm depend on the C library.
-fn without_last_digits(mut rows: Rows) -> Rows {
+fn normalized(mut rows: Rows) -> Rows {
     for value in rows.iter_mut().flatten().filter(|value| value.len() > 16 && value.contains('.')) {
         if let Some(number) = value.parse::<f64>().ok().filter(|_| value.len() < 25) {
             *value = format!("{number:.13e}");
         }
+    }
+    // MariaDB's remainders can be a negative zero.
+    for zero in rows.iter_mut().flatten().filter(|value| value.parse() == Ok(0.0)) {
+        *zero = zero.trim_start_matches('-').to_owned();
     }
     rows
 }
@@ -73,7 +77,7 @@ fn random_expressions_agree_with_mariadb() {
         let expression = grammar.expand("any", 1 + (seed % 3) as u32, &mut random);
         let fault = reference.disagreement(
             &format!("SELECT {expression} FROM v ORDER BY id"),
-            without_last_digits,
+            normalized,
         )?;
         // This refusal is a stated limit.
         (!fault.contains("decimals have 38 digits")).then_some(fault)

@@ -325,8 +325,9 @@ impl Generator {
                 "{column} {not}LIKE {}",
                 self.pick(&["'a%'", "'A_'", "'%a'", "'b%'", "'a'"])
             ),
+            // Without COALESCE, MariaDB takes any row comparison to reject an outer join's NULLs.
             8 => {
-                format!("({column}, {}) {operator} ({first}, 2)", self.simple(Kind::Number, scope))
+                format!("COALESCE(({column}, {}) {operator} ({first}, 2))", self.simple(Kind::Number, scope))
             }
             _ => format!("{column} {operator} {first}"),
         }

@@ -120,6 +120,12 @@ SELECT RAND(7), RAND(7), RAND(id) FROM p ORDER BY id;
 SELECT seq, CASE FLOOR(RAND(3) * 3) WHEN 0 THEN 'a' WHEN 1 THEN 'b' WHEN 2 THEN 'c' END, RAND(5) BETWEEN 0.3 AND 0.7 FROM seq_1_to_20;
 SELECT CAST('2020-1-2 3:4' AS DATETIME), CAST('200102' AS DATE), CAST('2020/01/02T03.04.05' AS DATETIME), CAST('0000-00-00' AS DATE), CAST('2020-00-05' AS DATE), CAST('1 02:03' AS TIME), CAST('0203' AS TIME), CAST('900:00:00' AS TIME);
 SELECT STR_TO_DATE('3:04 PM', '%l:%i %p'), STR_TO_DATE('2020 60', '%Y %j'), STR_TO_DATE('31/13/2020', '%d/%m/%Y'), STR_TO_DATE('Jan 5th 21', '%b %D %y');
+SELECT EXTRACT(HOUR FROM '10:11:12'), EXTRACT(MINUTE FROM '2020-03-05'), EXTRACT(DAY_HOUR FROM '2020-03-05 10:11:12'), EXTRACT(DAY FROM '2020-03-05');
+SELECT CONVERT_TZ(dm, '-01:30', '+02:00'), e / 3, ROUND(de, id), CONCAT(s, x'41') FROM v ORDER BY id;
+SELECT CONCAT(s, x'ff') FROM v;
+SELECT JSON_EXTRACT('["x", 5]', '$[0]') = 'x', JSON_EXTRACT('["x", 5]', '$[0]') IN ('x', 'y'), JSON_EXTRACT('["x", "5"]', '$[1]') > 4;
+SET group_concat_max_len = 6;
+SELECT GROUP_CONCAT(a ORDER BY id) FROM p;
 
 -- JSON_TABLE
 SELECT * FROM JSON_TABLE('[{"a":1,"b":[1,2]},{"a":"x","c":true},{"a":[1]},{"a":null,"c":{"z":  1}}]', '$[*]' COLUMNS (n FOR ORDINALITY, a INT PATH '$.a', s VARCHAR(5) PATH '$.c' DEFAULT 'd' ON EMPTY, j JSON PATH '$.c', e INT EXISTS PATH '$.b', NESTED PATH '$.b[*]' COLUMNS (m FOR ORDINALITY, b INT PATH '$'))) t;
@@ -143,5 +149,6 @@ INSERT INTO v (id, sl) VALUES (10, '日');
 INSERT INTO v (id, i) VALUES (10, 1 / 0);
 INSERT INTO v (id, i, ti, de, ch, d, dt, t, y, e, st, bt, fl) VALUES (10, ' 1.5 ', 2.5e0, '1.005', 'ab            ', 20200102, '2020-01-02 03:04:05.9', 1234, '69', 2, 'C,a', b'11', 1.23456789);
 INSERT INTO v (id, i, df, s, bt) VALUES (11, 0x41, 1 / 3, 1e0 / 3, 0x41);
+INSERT INTO v (id, df, db, s) SELECT 13, seq / 3, seq / 3, seq / 3 FROM seq_1_to_1;
 INSERT IGNORE INTO v (id, i, ti, de, ch, d, e, st) VALUES (12, '12abc', 999, -1e9, 'too long a text', 'no', 'huge', 'a,z');
-SELECT id, i, ti, de, df, s, ch, d, dt, t, y, e, st, bt + 0, fl FROM v WHERE id >= 10 ORDER BY id;
+SELECT id, i, ti, de, df, db, s, ch, d, dt, t, y, e, st, bt + 0, fl FROM v WHERE id >= 10 ORDER BY id;
