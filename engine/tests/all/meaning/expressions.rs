@@ -75,10 +75,8 @@ fn random_expressions_agree_with_mariadb() {
     let check = |seed| {
         let mut random = StdRng::seed_from_u64(seed);
         let expression = grammar.expand("any", 1 + (seed % 3) as u32, &mut random);
-        let fault = reference.disagreement(
-            &format!("SELECT {expression} FROM v ORDER BY id"),
-            normalized,
-        )?;
+        let fault = reference
+            .disagreement(&format!("SELECT {expression} FROM v ORDER BY id"), normalized)?;
         // This refusal is a stated limit.
         (!fault.contains("decimals have 38 digits")).then_some(fault)
     };

@@ -327,7 +327,10 @@ impl Generator {
             ),
             // Without COALESCE, MariaDB takes any row comparison to reject an outer join's NULLs.
             8 => {
-                format!("COALESCE(({column}, {}) {operator} ({first}, 2))", self.simple(Kind::Number, scope))
+                format!(
+                    "COALESCE(({column}, {}) {operator} ({first}, 2))",
+                    self.simple(Kind::Number, scope)
+                )
             }
             _ => format!("{column} {operator} {first}"),
         }
