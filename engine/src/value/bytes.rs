@@ -28,14 +28,6 @@ impl Bytes {
             }
         }
     }
-
-    /// The bytes that it holds outside itself.
-    pub fn heap_bytes(&self) -> usize {
-        match &self.0 {
-            Storage::Inline { .. } => 0,
-            Storage::Heap(heap) => heap.capacity(),
-        }
-    }
 }
 
 /// Copies with two overlapping moves of a fixed size, which is quicker than calling `memcpy`.

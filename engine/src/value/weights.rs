@@ -4,7 +4,9 @@
 //! space weighs `b' '`, so that padding is the same for all, and an ASCII character weighs at most
 //! one byte, found in a table, so that most strings are compared without building anything.
 
+use std::borrow::Cow;
 use std::cmp::Ordering;
+use std::iter::once;
 
 use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::{decompose_canonical, is_combining_mark};
@@ -99,7 +101,7 @@ const fn unicode_table() -> [u8; 256] {
 impl Collation {
     /// The weight of each byte that is a printable character with one weight, and 0 for the rest.
     #[inline]
-    pub fn byte_weights(self) -> &'static [u8; 256] {
+    fn byte_weights(self) -> &'static [u8; 256] {
         match self.rules {
             Rules::Bytes => &SAME,
             Rules::General | Rules::Swedish => &CAPITALS,
@@ -188,7 +190,9 @@ impl Collation {
             Rules::Bytes => weights.extend_from_slice(&self.charset().encode(text.as_bytes())),
             Rules::Swedish => weights.extend(text.chars().map(swedish_weight)),
             Rules::General => text.chars().for_each(|c| self.general_weight(c, &mut weights)),
-            Rules::Unicode { .. } => text.chars().for_each(|c| unicode_weights(c, &mut weights)),
+            Rules::Unicode { .. } => {
+                spelled(&text).chars().for_each(|c| unicode_weight(c, &mut weights))
+            }
         }
         escape(if self.pads { trim_spaces(&weights) } else { &weights }, self.pads, key);
         if let Rules::Unicode { accents: true, case } = self.rules {
@@ -210,6 +214,18 @@ impl Collation {
             letter => letter.to_uppercase().next().unwrap_or(letter),
         };
         weights.extend_from_slice(weight.encode_utf8(&mut [0; 4]).as_bytes());
+    }
+
+    /// What a prefix index keeps of a string. It counts weights and not characters, since equal
+    /// strings such as 'ß' and 'ss' have to keep equal prefixes.
+    pub fn key_prefix(self, text: &[u8], chars: usize) -> Cow<'_, [u8]> {
+        let (start, table) = (self.prefix(text, chars), self.byte_weights());
+        if !matches!(self.rules, Rules::Unicode { .. })
+            || start.iter().all(|&byte| table[usize::from(byte)] != SLOW)
+        {
+            return start.into();
+        }
+        self.prefix(spelled(&String::from_utf8_lossy(text)).as_bytes(), chars).to_vec().into()
     }
 
     /// Whether two strings are the same to LIKE and LOCATE, which never pad.
@@ -265,38 +281,50 @@ fn swedish_weight(character: char) -> u8 {
     }
 }
 
-fn unicode_weights(character: char, weights: &mut Vec<u8>) {
-    if character.is_ascii() {
-        match UNICODE[character as usize] {
-            SLOW if matches!(character, '\t'..='\r') => weights.push(character as u8),
-            SLOW => {}
-            weight => weights.push(weight),
-        }
-        return;
-    }
+/// Spells a character in small letters without accents, each of which has one weight.
+fn spell(character: char, letters: &mut String) {
     let lower = character.to_lowercase().next().unwrap_or(character);
-    let follower = FOLLOWERS.iter().find_map(|(leader, followers)| {
-        Some((*leader, followers.chars().position(|known| known == lower)?))
-    });
-    if let Some((leader, place)) = follower {
-        return weigh_after(leader, place as u32, weights);
-    }
-    if let Some((_, spelling)) = SPELLINGS.iter().find(|(letter, _)| *letter == lower) {
-        return spelling.chars().for_each(|letter| unicode_weights(letter, weights));
-    }
-    if lower != 'й' && std::iter::once(lower).nfkd().ne([lower]) {
-        return std::iter::once(lower).nfkd().for_each(|part| unicode_weights(part, weights));
-    }
     match lower {
-        _ if lower.is_ascii() => unicode_weights(lower, weights),
+        ' '..='~' | '\t'..='\r' | 'й' => letters.push(lower),
         '\u{300}'..='\u{36f}' | '\u{3099}' | '\u{309a}' | '\u{fe00}'..='\u{fe0f}' => {}
         _ if lower.is_control() => {}
-        // Katakana weigh as the hiragana that lie this far below them.
-        'ァ'..='ヶ' => weigh_after('z', u32::from(lower) - 0x60, weights),
-        _ if lower.is_alphanumeric() || is_combining_mark(lower) => {
-            weigh_after('z', lower.into(), weights);
+        _ if follower(lower).is_some() => letters.push(lower),
+        _ if let Some((_, spelling)) = SPELLINGS.iter().find(|(letter, _)| *letter == lower) => {
+            letters.push_str(spelling);
         }
-        _ => weigh_after('~', lower.into(), weights),
+        _ if once(lower).nfkd().ne([lower]) => {
+            once(lower).nfkd().for_each(|part| spell(part, letters))
+        }
+        _ => letters.push(lower),
+    }
+}
+
+fn spelled(text: &str) -> String {
+    let mut letters = String::with_capacity(text.len());
+    text.chars().for_each(|character| spell(character, &mut letters));
+    letters
+}
+
+/// The ASCII character that this one follows, and its place among those that do.
+fn follower(letter: char) -> Option<(char, usize)> {
+    FOLLOWERS
+        .iter()
+        .find_map(|(leader, all)| Some((*leader, all.chars().position(|known| known == letter)?)))
+}
+
+fn unicode_weight(letter: char, weights: &mut Vec<u8>) {
+    match letter {
+        ..' ' => weights.push(letter as u8),
+        ' '..='~' => weights.push(UNICODE[letter as usize]),
+        _ if let Some((leader, place)) = follower(letter) => {
+            weigh_after(leader, place as u32, weights)
+        }
+        // Katakana weigh as the hiragana that lie this far below them.
+        'ァ'..='ヶ' => weigh_after('z', u32::from(letter) - 0x60, weights),
+        _ if letter.is_alphanumeric() || is_combining_mark(letter) => {
+            weigh_after('z', letter.into(), weights)
+        }
+        _ => weigh_after('~', letter.into(), weights),
     }
 }
 

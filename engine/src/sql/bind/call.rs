@@ -209,10 +209,11 @@ impl Binder<'_> {
         let data_type = (builtin.returns)(&Shape { arguments: &arguments, collation });
         let strength =
             if data_type.collation() == Some(collation) { strength } else { Strength::Literal };
-        let operand = Operand::new(
+        let mut operand = Operand::new(
             fold::call(Function::Builtin(builtin, collation), arguments, data_type),
             strength,
         );
+        operand.traits.is_extracted = name == "json_extract";
         Ok(operand.showing(shown.unwrap_or(u8::MAX)))
     }
 

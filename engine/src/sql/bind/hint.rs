@@ -134,7 +134,10 @@ impl Binder<'_> {
         let Some(&(_, kind)) = KINDS.iter().find(|(known, _)| *known == name) else {
             let known =
                 KINDS.iter().map(|kind| kind.0).chain(INDEX_SCOPES.iter().map(|scope| scope.0));
-            return Err(ignored(format!("there is no such hint{}", suggestion(name, known))));
+            let known: Vec<_> =
+                known.flat_map(|name| [name.to_owned(), format!("NO_{name}")]).collect();
+            let nearest = suggestion(&upper, known.iter().map(String::as_str));
+            return Err(ignored(format!("there is no such hint{nearest}")));
         };
         // A table may belong to a subquery or a derived table that the optimizer merges in.
         Ok(Some(Hint { kind, enabled, arguments }))

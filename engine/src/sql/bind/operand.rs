@@ -18,6 +18,8 @@ pub(super) struct Traits {
     /// A quotient has more decimals than it shows, so that `1 / 3 * 3` is 1.0000. Arithmetic uses
     /// them all, and anything else rounds to this scale first.
     pub shown_scale: Option<u8>,
+    /// It comes straight from JSON_EXTRACT.
+    pub is_extracted: bool,
 }
 
 /// Whose collation wins when two strings meet. The first is the strongest.
@@ -35,7 +37,7 @@ pub(super) enum Strength {
 
 impl Traits {
     pub fn new(strength: Strength) -> Self {
-        Self { strength, shown_scale: None }
+        Self { strength, shown_scale: None, is_extracted: false }
     }
 
     pub fn of_column(data_type: &DataType) -> Self {
@@ -157,12 +159,13 @@ impl Operand {
 
     /// What JSON_EXTRACT found, without its quotes, as comparisons and arithmetic see it.
     pub fn json_scalar(self) -> Self {
-        let is_extract = matches!(&self.expr.kind,
-            ExprKind::Call { function: Function::Builtin(builtin, _), .. } if builtin.name == "json_extract");
-        match self.data_type().collation().filter(|_| is_extract) {
+        match self.data_type().collation().filter(|_| self.traits.is_extracted) {
             Some(collation) => {
                 let data_type = DataType::string(u32::MAX.into(), collation);
-                Self { expr: fold::builtin("json_unquote", vec![self.expr], data_type), ..self }
+                Self::new(
+                    fold::builtin("json_unquote", vec![self.expr], data_type),
+                    self.traits.strength,
+                )
             }
             None => self,
         }

@@ -4,7 +4,7 @@ use sqlparser::ast::{self, SelectItem};
 
 use super::binder::{Binder, refuse};
 use super::expr::{unnested, unsupported};
-use super::operand::{Operand, cast, is_volatile};
+use super::operand::{Operand, Traits, cast, is_volatile};
 use super::query::Purpose;
 use super::scope::{Block, Clause, Item, bare_column};
 use crate::error::{Code, Error, Result};
@@ -340,7 +340,7 @@ impl Binder<'_> {
             }
             let nullable = self.may_be_null(&expr, may_lack_a_row);
             let info = SlotInfo { name, data_type: expr.data_type.clone(), nullable, column: None };
-            Output { expr, slot: self.add_slot(info, traits) }
+            Output { expr, slot: self.add_slot(info, Traits { is_extracted: false, ..traits }) }
         };
         items.into_iter().map(output).collect()
     }

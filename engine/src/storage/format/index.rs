@@ -87,7 +87,7 @@ impl Part {
     /// The start of a string, in a prefix part.
     fn shortened(&self, value: &Value) -> Option<Value> {
         let chars = self.key_part.prefix_chars.filter(|_| !value.is_null())?;
-        Some(self.data_type.collation()?.prefix(value.bytes(), chars as usize).into())
+        Some(Value::text(self.data_type.collation()?.key_prefix(value.bytes(), chars as usize)))
     }
 
     /// Extends the keys' common start to where they reach a bound: its near side if `is_start`, and

@@ -6,6 +6,7 @@ mod expressions;
 mod limits;
 mod queries;
 mod query_generator;
+mod ranges;
 mod reference;
 mod sqllogictest;
 

@@ -171,7 +171,9 @@ impl Generator {
         } else {
             format!(" WHERE {}", conditions.join(" AND "))
         };
-        let (items, grouping) = match self.chance(0.25) {
+        // MariaDB's NOT IN overlooks an aggregated date that is NULL.
+        let may_group = outer.is_empty() || !kinds.contains(&Kind::Date);
+        let (items, grouping) = match self.chance(0.25) && may_group {
             true => self.grouped(kinds, &own),
             false => {
                 (kinds.iter().map(|&kind| self.value(kind, &own, depth)).collect(), String::new())
