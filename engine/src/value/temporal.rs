@@ -45,7 +45,7 @@ impl Date {
     pub(super) fn any_day(year: i64, month: i64, day: i64) -> Option<Self> {
         let fits =
             (0..=9999).contains(&year) && (0..=12).contains(&month) && (0..=31).contains(&day);
-        fits.then(|| Self((year << 9 | month << 5 | day) as i32))
+        fits.then_some(Self((year << 9 | month << 5 | day) as i32))
     }
 
     #[inline]
