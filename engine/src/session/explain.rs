@@ -10,7 +10,6 @@ use super::listing::Listing;
 use super::query::{Planned, Run};
 use super::reply::Client;
 use super::state::lock;
-use crate::change;
 use crate::error::{Code, Error, Result};
 use crate::executor::Timing;
 use crate::explain::{self, Format, Options, Output, Purpose};

@@ -116,6 +116,19 @@ fn other_databases_keywords_are_names() {
 }
 
 #[test]
+fn replace_and_values_are_also_functions_and_value_is_a_name() {
+    let mut session = session(
+        "CREATE TABLE value (id INT KEY, s TEXT, value INT);
+         INSERT INTO value (id, s) VALUE (1, 'a');
+         INSERT INTO value VALUES (1, 'b', 5)
+           ON DUPLICATE KEY UPDATE s = REPLACE(s, 'a', 'c'), value = VALUES(value);
+         UPDATE value SET s = INSERT(s, 1, 0, 'x'), value = value + 1",
+    );
+    let sql = "SELECT REPLACE(s, 'x', 'y'), value FROM value FOR UPDATE OF value SKIP LOCKED";
+    assert_eq!(session.value(sql), "yc|6");
+}
+
+#[test]
 fn a_condition_belongs_to_the_last_join_without_one() {
     let mut session = session("");
     let tables = "SELECT COUNT(*), COUNT(c.seq) FROM seq_1_to_3 a";

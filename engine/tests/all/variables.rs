@@ -115,6 +115,18 @@ fn set_statement_lasts_for_one_statement_even_if_it_fails() {
 }
 
 #[test]
+fn every_variable_can_be_put_back_as_it_was_read() {
+    let mut session = session("");
+    let before = session.rows("SHOW GLOBAL VARIABLES");
+    for name in before.iter().map(|row| row.split('|').next().unwrap()) {
+        if !["error_count", "in_transaction", "last_insert_id", "warning_count"].contains(&name) {
+            session.run(&format!("SET @old = @@global.{name};\nSET GLOBAL {name} = @old"));
+        }
+    }
+    assert_eq!(session.rows("SHOW GLOBAL VARIABLES"), before);
+}
+
+#[test]
 fn user_variables_keep_their_types() {
     let mut session = session(
         "SET @Price = 1.50, @`odd name` := 'x', @most = (SELECT MAX(seq) FROM seq_1_to_9);

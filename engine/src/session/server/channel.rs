@@ -10,7 +10,7 @@ use mysql_common::packets::{ErrPacket, ServerError, SqlState};
 use mysql_common::proto::MySerialize;
 use mysql_common::proto::sync_framed::MySyncFramed;
 
-use crate::error::{Code, Error};
+use crate::error::Error;
 use crate::session::reply::{Client, Column, ColumnType, Row, Summary};
 use crate::sql::parse::MAX_STATEMENT_BYTES;
 

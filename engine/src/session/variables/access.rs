@@ -229,6 +229,9 @@ impl Execution<'_> {
 
     fn check<'n>(&self, name: &'n VariableName, value: Option<Value>) -> Result<Assignment<'n>> {
         let variable = Variable::find(name)?;
+        let starts_null =
+            || matches!(variable, Variable::Local(l) if l.get(&Variables::default()).is_null());
+        let value = value.filter(|value| !(value.is_null() && starts_null()));
         let admitted = value.map(|value| variable.kind().admit(&name.name, &value)).transpose()?;
         let (value, warning) = admitted.unzip();
         let refuse =

@@ -28,11 +28,17 @@ impl<'a> Tokens<'a> {
                 continue;
             }
             let is_any = |words: &[&str]| words.iter().any(|word| lexeme.is_word(word));
+            let opens_row = |next: Lexeme<'_>| next.is_symbol(b'(') || next.is_word("ROW");
             if is_any(&["INSERT", "REPLACE"]) {
-                inserts = true;
+                // Both are also functions.
+                inserts |= !lexer.peek()?.is_some_and(|next| next.is_symbol(b'('));
             } else if is_any(&["SELECT", "SET", "UPDATE", "TABLE", "VIEW", "TRIGGER"]) {
                 inserts = false;
-            } else if inserts && !names_table && is_any(&["VALUES", "VALUE"]) {
+            } else if inserts
+                && !names_table
+                && is_any(&["VALUES", "VALUE"])
+                && lexer.peek()?.is_some_and(opens_row)
+            {
                 all.rows = Some(ValueRows::skip(&mut lexer)?);
                 inserts = false;
             }

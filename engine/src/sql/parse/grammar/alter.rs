@@ -2,7 +2,7 @@
 
 use sqlparser::tokenizer::Token;
 
-use super::{Grammar, Parsed};
+use super::{Fault, Grammar, Parsed};
 use crate::sql::parse::{
     Alteration, ColumnDefinition, Constraint, Definition, Histograms, IfExists, Options, Place,
     Statement,
@@ -54,6 +54,9 @@ impl Grammar<'_, '_> {
             self.add(all, &mut keys)?;
         } else if let Some(renames) = self.choose(&[("CHANGE", true), ("MODIFY", false)]) {
             self.eat("COLUMN");
+            if self.at("IF EXISTS") {
+                return Err(Fault::unsupported("CHANGE or MODIFY with IF EXISTS"));
+            }
             let old_name = renames.then(|| self.name()).transpose()?;
             let (column, place) = self.placed_column(&mut keys)?;
             let name = old_name.unwrap_or_else(|| column.name.clone());

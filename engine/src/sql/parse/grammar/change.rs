@@ -59,10 +59,10 @@ impl Grammar<'_, '_> {
             let cells;
             (columns, cells) = assignments.map(|set| (set.column, cell(set.value))).unzip();
             InsertSource::Values(ValueRows::one(cells))
-        } else if self.at_query() {
+        } else if self.at_query() && !self.at("VALUES") {
             InsertSource::Query(self.query()?)
         } else {
-            return self.expected("VALUES, SET or SELECT");
+            return self.expected("VALUES (...), SET or SELECT");
         };
         if self.at("AS") {
             return Err(Fault::unsupported("an alias for the new row; use VALUES(column)"));

@@ -25,9 +25,6 @@ const IDLE_MODIFIERS: &[&str] = &[
     "SQL_SMALL_RESULT",
 ];
 
-/// A statement sees its tables as they were when it began, so it takes no locks.
-const LOCKS: &[&str] = &["FOR UPDATE", "FOR SHARE", "LOCK IN SHARE MODE", "NOWAIT", "SKIP LOCKED"];
-
 impl Grammar<'_, '_> {
     pub(super) fn at_query(&self) -> bool {
         self.at_any(&["SELECT", "WITH", "VALUES"]) || self.at_token(&Token::LParen)
@@ -69,8 +66,18 @@ impl Grammar<'_, '_> {
         }
         let query = self.ordered(body)?;
         self.variables_into()?;
-        while self.eat_any(LOCKS) {}
+        self.locks()?;
         Ok(query)
+    }
+
+    /// A statement sees its tables as they were when it began, so it takes no locks.
+    fn locks(&mut self) -> Parsed<()> {
+        while self.eat_any(&["FOR UPDATE", "FOR SHARE", "LOCK IN SHARE MODE"]) {
+            self.after("OF", |g| g.list(Self::table_name))?;
+            self.after("WAIT", Self::number::<f64>)?;
+            self.eat_any(&["NOWAIT", "SKIP LOCKED"]);
+        }
+        Ok(())
     }
 
     fn intersections(&mut self, mut left: Box<SetExpr>) -> Parsed<Box<SetExpr>> {

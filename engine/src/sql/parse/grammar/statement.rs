@@ -7,6 +7,8 @@ use super::{Fault, Grammar, Parsed};
 use crate::error::{Code, Error};
 use crate::sql::parse::{Definition, ExplainFormat, ExplainMode, Statement, ValueRows};
 
+type Rule<G> = fn(&mut G) -> Parsed<Statement<'static>>;
+
 /// The name of a plan that is saved without one.
 const UNNAMED_PLAN: &str = "default";
 
@@ -81,7 +83,7 @@ impl Grammar<'_, '_> {
             return Ok(Statement::Skipped((*what).to_owned()));
         }
         self.refuse(REFUSED)?;
-        let rules: [(&str, fn(&mut Self) -> _); 9] = [
+        let rules: [(&str, Rule<Self>); 9] = [
             ("SET", Self::set),
             ("SHOW", Self::show),
             ("CREATE", Self::create),
