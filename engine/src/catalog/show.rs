@@ -22,9 +22,14 @@ fn quote_text(text: &str) -> String {
     format!("'{}'", text.replace('\n', "\\n").replace('\r', "\\r").replace('\0', "\\0"))
 }
 
+/// Text that parses to the expression again. The parser's own spelling leaves backslashes bare.
+pub(crate) fn sql_of(expr: &ast::Expr) -> String {
+    expr.to_string().replace('\\', "\\\\")
+}
+
 /// A default or an ON UPDATE value. The names of the current time all print alike.
 fn expression_text(expr: &ast::Expr) -> String {
-    let text = expr.to_string();
+    let text = sql_of(expr);
     let (name, arguments) = text.split_at(text.find('(').unwrap_or(text.len()));
     let is_now = ["current_timestamp", "now", "localtime", "localtimestamp"]
         .iter()
@@ -49,7 +54,7 @@ impl Table {
             schema.foreign_keys.iter().map(|key| key.clause(schema)).collect();
         foreign_keys.sort();
         let checks = schema.checks.iter().map(|check| {
-            format!("CONSTRAINT {} CHECK ({})", quote_name(&check.name), check.condition)
+            format!("CONSTRAINT {} CHECK ({})", quote_name(&check.name), sql_of(&check.condition))
         });
         let clauses: Vec<_> = columns.chain(indexes).chain(foreign_keys).chain(checks).collect();
         format!(
@@ -142,7 +147,7 @@ impl Column {
             ));
         }
         if let Some(expr) = &definition.generated {
-            words.push(format!("GENERATED ALWAYS AS ({expr}) STORED"));
+            words.push(format!("GENERATED ALWAYS AS ({}) STORED", sql_of(expr)));
         } else if !self.nullable {
             words.push("NOT NULL".to_owned());
         } else if matches!(self.data_type, DataType::Timestamp { .. }) {

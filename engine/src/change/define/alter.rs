@@ -7,7 +7,8 @@ use sqlparser::tokenizer::{Token, Tokenizer};
 use super::blueprint::{Blueprint, is_named};
 use super::{check_name, rebuild, references, table_exists};
 use crate::catalog::{
-    Database, Draft, Object, SchemaVersion, Table, TableSchema, View, collation_among, same_name,
+    Database, Draft, Object, PRIMARY, SchemaVersion, Table, TableSchema, View, collation_among,
+    same_name, sql_of,
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
@@ -304,7 +305,7 @@ impl Alterer<'_> {
             Constraint::Index(index) => {
                 let first_column = || index.parts.first().map(|part| part.column.clone());
                 let name = match index.kind {
-                    IndexKind::Primary => Some(crate::catalog::PRIMARY.to_owned()),
+                    IndexKind::Primary => Some(PRIMARY.to_owned()),
                     _ => index.name.clone().or_else(first_column),
                 };
                 name.filter(|name| self.blueprint.index_named(name).is_some())
@@ -374,8 +375,7 @@ impl Alterer<'_> {
 
 /// Renames the words of an expression that are not the names of functions.
 fn rename_in(expr: &mut ast::Expr, rename: &dyn Fn(&mut String)) -> Result<()> {
-    let tokens =
-        Tokenizer::new(&MySqlDialect {}, &expr.to_string()).with_unescape(false).tokenize();
+    let tokens = Tokenizer::new(&MySqlDialect {}, &sql_of(expr)).with_unescape(false).tokenize();
     let tokens = tokens.map_err(|error| Error::new(Code::Syntax, error.to_string()))?;
     let (mut text, mut is_changed) = (String::new(), false);
     for (at, token) in tokens.iter().enumerate() {

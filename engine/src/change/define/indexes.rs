@@ -44,7 +44,7 @@ pub(super) fn build(
         others.iter_mut().for_each(|index| extend(index, &first.parts));
     }
     schema.indexes = indexes;
-    check_auto_increment(schema)
+    check_auto_increment(schema, scope)
 }
 
 /// Whether an index that a foreign key asked for is the start of another.
@@ -214,10 +214,20 @@ fn extend(index: &mut Index, clustered: &[KeyPart]) {
     }
 }
 
-fn check_auto_increment(schema: &TableSchema) -> Result<()> {
+fn check_auto_increment(schema: &TableSchema, scope: &Scope<'_>) -> Result<()> {
     let Some(column) = schema.auto_increment_column() else { return Ok(()) };
     let count = schema.columns.iter().filter(|column| column.definition.auto_increment).count();
     if count == 1 && schema.index_on(&[column]).is_some() {
+        return Ok(());
+    }
+    let is_in_a_key =
+        schema.indexes.iter().flat_map(Index::declared).any(|part| part.column == column);
+    if count == 1 && is_in_a_key && schema.engine == StorageEngine::Aria {
+        let message = format!(
+            "Table '{}' gets one AUTO_INCREMENT counter, and not one for each prefix of its key",
+            schema.name
+        );
+        scope.note(Code::NotSupported, message);
         return Ok(());
     }
     let message = "Incorrect table definition; there can be only one auto column and it must be the first part of a key";

@@ -85,13 +85,16 @@ fn copy_rows(
         for ((at, column), source) in new.schema.columns.iter().enumerate().zip(sources) {
             match source {
                 _ if column.definition.generated.is_some() => {}
+                Some(source) if old.schema.columns[*source].data_type == column.data_type => {
+                    inserter.set_stored(at, &row[*source])?;
+                }
                 Some(source) => {
                     inserter.set(at, &row[*source], &old.schema.columns[*source].data_type)?
                 }
                 None if column.default == ColumnDefault::Missing
                     && !column.definition.auto_increment =>
                 {
-                    inserter.set(at, &column.data_type.zero(), &column.data_type)?;
+                    inserter.set_stored(at, &column.data_type.zero())?;
                 }
                 None => {}
             }

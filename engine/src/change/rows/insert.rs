@@ -132,6 +132,12 @@ impl<'e, 'a> Inserter<'e, 'a> {
         self.mark_given(column)
     }
 
+    /// Sets a column to a value that already has its type.
+    pub fn set_stored(&mut self, column: usize, value: &Value) -> Result<()> {
+        self.row[column].clone_from(value);
+        self.mark_given(column)
+    }
+
     #[inline]
     pub fn set_text(&mut self, column: usize, text: &[u8]) -> Result<()> {
         self.rules.store_text(column, text, &mut self.row[column])?;
@@ -288,8 +294,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
         let mut generated = None;
         if let Some(column) = self.auto_increment.filter(wants_number) {
             let number = self.edits.target(self.target).next_auto_increment;
-            self.row[column] =
-                self.rules.store(column, &number.into(), &DataType::BIGINT_UNSIGNED)?;
+            self.row[column] = self.rules.store_counter(column, number)?;
             generated = Some(number);
         }
         self.rules.finish(&mut self.row)?;

@@ -102,6 +102,18 @@ impl<'a> Rules<'a> {
         Ok(())
     }
 
+    /// Converts an AUTO_INCREMENT value. It is never mended, as the nearest is another row's.
+    pub fn store_counter(&self, column: usize, number: u64) -> Result<Value> {
+        let Column { name, data_type, .. } = &self.schema.columns[column];
+        let stored = data_type.store(&number.into(), &DataType::BIGINT_UNSIGNED).ok();
+        stored.filter(|_| number < u64::MAX).ok_or_else(|| {
+            let message = format!(
+                "AUTO_INCREMENT has run out of values for column '{name}'. Give it a wider type"
+            );
+            Error::new(Code::OutOfRange, message)
+        })
+    }
+
     /// Evaluates an expression over a row, for a column.
     pub fn compute(&self, column: usize, expr: &Expr, row: &[Value]) -> Result<Value> {
         let value = self.evaluate(expr, row)?;
