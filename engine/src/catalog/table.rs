@@ -79,7 +79,7 @@ impl Table {
     /// Collected on first use, and again after ANALYZE TABLE or once a tenth of the rows changed.
     pub fn statistics(&self) -> &Statistics {
         // A page that cannot be read here fails the query that needs it.
-        let assumed = |_| Statistics::assumed(&self.schema);
+        let assumed = |_| Statistics::assumed(&self.schema, self.handler.rows());
         self.statistics.get_or_init(|| self.collect_statistics().unwrap_or_else(assumed))
     }
 
@@ -158,7 +158,7 @@ impl Table {
 
     fn collect_statistics(&self) -> Result<Statistics> {
         let Some(store) = self.handler.store() else {
-            return Ok(Statistics::assumed(&self.schema));
+            return Ok(Statistics::assumed(&self.schema, self.handler.rows()));
         };
         let mut statistics = Statistics::collect(&self.schema, store)?;
         for (column, histogram) in statistics.columns.iter_mut().zip(self.histograms.iter()) {

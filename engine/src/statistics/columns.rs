@@ -1,4 +1,4 @@
-//! The widths of columns and their order, from a sample of neighbouring rows.
+//! The widths, distinct values and order of columns, from a sample of neighbouring rows.
 
 use super::ColumnStatistics;
 use super::sample::Sampler;
@@ -52,6 +52,7 @@ pub(super) fn collect(schema: &TableSchema, store: &Store) -> Result<Vec<ColumnS
             }
             _ => bytes_without_data(&column.data_type),
         },
+        distinct_values: sample.distinct_values(&column.data_type, store.rows()),
         scatter: sample.scatter(),
         histogram: None,
     });
@@ -77,6 +78,27 @@ fn short_key(data_type: &DataType, value: &Value) -> Vec<u8> {
 }
 
 impl Sample {
+    /// Haas and Stokes' estimator: d / (1 - (1 - q) f1 / n), where a share q of the rows gave n
+    /// values, of which d are distinct and f1 were seen once.
+    ///
+    /// It errs high where equal values lie in short runs, as a sample spread evenly meets each run
+    /// at most once. So the number of runs, which the neighbouring rows tell, caps it.
+    fn distinct_values(&self, data_type: &DataType, rows: u64) -> f64 {
+        let null = short_key(data_type, &Value::Null);
+        let mut values: Vec<_> = self.keys.iter().filter(|key| **key != null).collect();
+        values.sort_unstable();
+        let distinct = values.chunk_by(PartialEq::eq).count() as f64;
+        let seen_once = values.chunk_by(PartialEq::eq).filter(|run| run.len() == 1).count() as f64;
+        let sampled_share = self.keys.len() as f64 / rows.max(1) as f64;
+        let estimate =
+            distinct / (1.0 - (1.0 - sampled_share) * seen_once / values.len().max(1) as f64);
+
+        let pairs = self.keys.iter().zip(&self.following_keys);
+        let run_ends = pairs.filter(|(first, second)| first != second && **first != null).count();
+        let runs = (run_ends + 1) as f64 / sampled_share;
+        estimate.min(runs).max(distinct).max(1.0)
+    }
+
     /// The share of neighbours with another sampled value between theirs. A lookup for the second
     /// of such a pair lands far from the first's.
     fn scatter(&self) -> f64 {

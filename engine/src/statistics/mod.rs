@@ -20,6 +20,8 @@ pub(crate) struct Statistics {
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ColumnStatistics {
     pub average_bytes: f64,
+    /// Estimated from a sample, without NULL. At least 1.
+    pub distinct_values: f64,
     /// How far the values are from sorted in storage order: 0 if sorted, 1 if shuffled.
     pub scatter: f64,
     /// Only after `ANALYZE TABLE ... PERSISTENT` or `UPDATE HISTOGRAM`.
@@ -47,9 +49,10 @@ impl Statistics {
     }
 
     /// Those of a table whose values all differ and are in order, as a sequence's are.
-    pub fn assumed(schema: &TableSchema) -> Self {
+    pub fn assumed(schema: &TableSchema, rows: u64) -> Self {
         let columns = schema.columns.iter().map(|column| ColumnStatistics {
             average_bytes: columns::bytes_without_data(&column.data_type),
+            distinct_values: rows.max(1) as f64,
             ..ColumnStatistics::default()
         });
         let indexes = schema.indexes.iter().map(|index| IndexStatistics {
