@@ -82,7 +82,8 @@ impl Function {
     pub fn is_volatile(&self) -> bool {
         match self {
             Self::Builtin(builtin, _) => builtin.is_volatile,
-            _ => !self.is_strict(),
+            Self::Random { .. } | Self::Sleep | Self::Remember(_) | Self::Recall(_) => true,
+            _ => false,
         }
     }
 
@@ -91,10 +92,8 @@ impl Function {
     pub fn is_strict(&self) -> bool {
         match self {
             Self::Builtin(builtin, _) => builtin.is_strict,
-            _ => !matches!(
-                self,
-                Self::Random { .. } | Self::Sleep | Self::Remember(_) | Self::Recall(_)
-            ),
+            Self::Random { .. } | Self::Sleep | Self::Remember(_) | Self::Recall(_) => false,
+            _ => true,
         }
     }
 
@@ -117,6 +116,18 @@ impl Function {
         if arguments.iter().any(|argument| argument.is_null()) && self.is_strict() {
             return Ok(Value::Null);
         }
+        let value = self.compute(arguments, result, context)?;
+        debug_assert!(result.represents(&value), "{self:?} gave {value:?} for {result}");
+        Ok(value)
+    }
+
+    #[inline]
+    fn compute(
+        &self,
+        arguments: &[&Value],
+        result: &DataType,
+        context: &mut Context,
+    ) -> Result<Value> {
         match self {
             Self::Add => arithmetic::add(arguments[0], arguments[1], result),
             Self::Subtract => arithmetic::subtract(arguments[0], arguments[1], result),

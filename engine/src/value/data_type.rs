@@ -140,6 +140,17 @@ impl DataType {
         }
     }
 
+    /// Whether a value is NULL, or has this type's representation and scale.
+    pub fn represents(&self, value: &Value) -> bool {
+        match value {
+            Value::Null => true,
+            Value::Decimal(number) => {
+                matches!(self, Self::Decimal { scale, .. } if *scale == number.scale)
+            }
+            _ => std::mem::discriminant(value) == std::mem::discriminant(&self.zero()),
+        }
+    }
+
     /// `None` unless it is a string.
     #[inline]
     pub fn collation(&self) -> Option<Collation> {

@@ -201,9 +201,8 @@ impl Time {
 impl Clock {
     /// `None` if the minute or the second is over 59.
     pub fn to_time(self) -> Option<Time> {
-        let seconds = (self.hour.min(1 << 24) * 60 + self.minute) * 60 + self.second;
-        ((0..60).contains(&self.minute) && (0..60).contains(&self.second))
-            .then(|| Time(seconds * MICROS_PER_SECOND + self.micro))
+        let Self { hour, minute: minute @ 0..60, second: second @ 0..60, micro } = self else { return None };
+        Some(Time(((hour.min(1 << 24) * 60 + minute) * 60 + second) * MICROS_PER_SECOND + micro))
     }
 }
 

@@ -65,11 +65,12 @@ impl Date {
     /// Reads exactly `YYYY-MM-DD`.
     #[inline]
     pub(super) fn parse_plain(text: &[u8]) -> Option<Self> {
-        let &[a, b, c, d, b'-', e, f, b'-', g, h] = text else { return None };
-        let digits = [a, b, c, d, e, f, g, h].map(|byte| i64::from(byte.wrapping_sub(b'0')));
-        let [a, b, c, d, e, f, g, h] = digits;
-        let is_numeric = digits.iter().all(|&digit| digit < 10);
-        is_numeric.then(|| Self::new(a * 1000 + b * 100 + c * 10 + d, e * 10 + f, g * 10 + h))?
+        let &[_, _, _, _, b'-', _, _, b'-', _, _] = text else { return None };
+        let pair = |at: usize| {
+            let (tens, ones) = (text[at].wrapping_sub(b'0'), text[at + 1].wrapping_sub(b'0'));
+            (tens < 10 && ones < 10).then_some(i64::from(tens) * 10 + i64::from(ones))
+        };
+        Self::new(pair(0)? * 100 + pair(2)?, pair(5)?, pair(8)?)
     }
 }
 

@@ -229,7 +229,7 @@ impl Binder<'_> {
                 convert(operand.expr, &DataType::Time { digits })
             }
             Parameter::JsonValue => as_json(operand),
-            Parameter::Any => operand.settled(),
+            Parameter::Any => operand.expr,
         }
     }
 }

@@ -238,7 +238,7 @@ impl Binder<'_> {
         low: &ast::Expr,
         high: &ast::Expr,
     ) -> Result<Expr> {
-        let (value, low, high) = (self.expr(value)?, self.expr(low)?, self.expr(high)?);
+        let [value, low, high] = [self.expr(value)?, self.expr(low)?, self.expr(high)?].map(Operand::unrounded);
         let mut domains = [domain(&value, &low, "between")?, domain(&value, &high, "between")?];
         match domains {
             [Comparison::Str(_), Comparison::Str(_)] => {
@@ -259,9 +259,12 @@ impl Binder<'_> {
     }
 
     pub fn in_list(&mut self, needle: &ast::Expr, items: &[ast::Expr]) -> Result<Expr> {
+        if let [only] = items {
+            return self.comparison(CompareOp::Eq, needle, only);
+        }
         let mut needle = self.row(needle)?;
         if needle.len() == 1 {
-            return self.in_values(needle.remove(0), items);
+            return self.in_values(needle.remove(0).unrounded(), items);
         }
         let mut terms = Vec::with_capacity(items.len());
         for item in items {
@@ -283,7 +286,7 @@ impl Binder<'_> {
         }
         let (mut lists, mut others, mut has_null) = (Vec::<List>::new(), Vec::new(), false);
         for item in items {
-            let item = self.expr(item)?;
+            let item = self.expr(item)?.unrounded();
             match item.expr.as_constant() {
                 None => others.push(item),
                 Some(Value::Null) => has_null = true,

@@ -229,14 +229,14 @@ impl Binder<'_> {
         let mut subject = subject
             .map(|subject| self.expr(subject))
             .transpose()?
-            .map(|subject| self.share(subject));
+            .map(|subject| self.share(subject.unrounded()));
         let (mut conditions, mut results) = (Vec::new(), Vec::new());
         for ast::CaseWhen { condition, result } in branches {
             let when = self.expr(condition)?;
             conditions.push(match &mut subject {
                 Some(subject) => self
                     .reuse(subject)
-                    .and_then(|subject| self.compare(CompareOp::Eq, subject, when))?,
+                    .and_then(|subject| self.compare(CompareOp::Eq, subject, when.unrounded()))?,
                 None => when.condition(),
             });
             results.push(self.expr(result)?);

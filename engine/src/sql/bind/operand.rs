@@ -16,7 +16,7 @@ pub(super) struct Operand {
 pub(super) struct Traits {
     pub strength: Strength,
     /// A quotient has more decimals than it shows, so that `1 / 3 * 3` is 1.0000. Arithmetic uses
-    /// them all, and anything else rounds to this scale first.
+    /// them all, and most else rounds to this scale first.
     pub shown_scale: Option<u8>,
     /// It comes straight from JSON_EXTRACT.
     pub is_extracted: bool,
@@ -100,6 +100,11 @@ impl Operand {
             }
             None => self.expr,
         }
+    }
+
+    /// With its hidden decimals, as BETWEEN, IN lists and CASE compare it.
+    pub fn unrounded(self) -> Self {
+        Self { traits: Traits { shown_scale: None, ..self.traits }, ..self }
     }
 
     pub fn settle(self) -> Self {

@@ -6,8 +6,12 @@ use std::path::Path;
 use rand::prelude::*;
 use regex::{Captures, Regex};
 
-use super::reference::{Reference, Rows};
+use super::reference::{Reference, Rows, ask};
 use super::{assert_none, seeds};
+use crate::support::session;
+
+/// What the engine answers when a statement panics.
+const INTERNAL_ERROR: u16 = 1815;
 
 const VALUES: &str = include_str!("values.sql");
 
@@ -94,4 +98,26 @@ fn chosen_statements_agree_with_mariadb() {
             .filter_map(|sql| reference.disagreement(sql.trim_end_matches(';'), |rows| rows))
             .collect(),
     );
+}
+
+/// Any answer or error will do. A debug build panics on an overflow, and on a value of a wrong type.
+#[test]
+fn extreme_arguments_of_any_type_cause_no_panic() {
+    let text = read("expressions.txt");
+    let (mut engine, grammar) = (session(VALUES), Grammar::parse(&text));
+    let mut calls: Vec<_> =
+        grammar.kinds.values().flatten().filter(|text| text.contains('$')).collect();
+    calls.sort();
+    let check = |seed| {
+        let mut random = StdRng::seed_from_u64(seed);
+        let argument = |found: &Captures| {
+            let kind =
+                if found[1].ends_with("unit") || &found[1] == "op" { &found[1] } else { "extreme" };
+            grammar.expand(kind, 0, &mut random)
+        };
+        let call = grammar.placeholder.replace_all(calls[seed as usize % calls.len()], argument);
+        let sql = format!("SELECT ({call}) FROM v WHERE id < 5");
+        matches!(ask(&mut engine, &sql), Err((INTERNAL_ERROR, _))).then_some(sql)
+    };
+    assert_none(seeds(0..2000).filter_map(check).collect());
 }

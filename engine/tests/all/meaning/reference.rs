@@ -1,7 +1,5 @@
 //! The engine beside a MariaDB server, with the same data in both.
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-
 use costlab_engine::Session;
 use mysql::prelude::Queryable;
 
@@ -27,13 +25,8 @@ fn text(value: Option<&[u8]>) -> String {
 }
 
 pub fn ask(engine: &mut Session, sql: &str) -> Answer {
-    match catch_unwind(AssertUnwindSafe(|| engine.execute(sql))) {
-        Ok(Ok(reply)) => {
-            Ok(reply.rows.iter().map(|row| row.values().map(text).collect()).collect())
-        }
-        Ok(Err(error)) => Err((error.code(), error.to_string())),
-        Err(_) => Err((0, "a panic".to_owned())),
-    }
+    let reply = engine.execute(sql).map_err(|error| (error.code(), error.to_string()))?;
+    Ok(reply.rows.iter().map(|row| row.values().map(text).collect()).collect())
 }
 
 impl Reference {
