@@ -198,7 +198,7 @@ impl Collation {
     fn is_implemented(self) -> bool {
         let is_unicode = matches!(self.charset, Charset::Utf8mb3 | Charset::Utf8mb4);
         match self.rules {
-            Rules::Bytes => self.charset != Charset::Binary && self.name().ends_with("_bin"),
+            Rules::Bytes => self.charset != Charset::Binary && self.family_name().ends_with("bin"),
             Rules::General => self.charset != Charset::Binary,
             Rules::Swedish => self.charset == Charset::Latin1,
             Rules::Unicode { .. } => is_unicode,
@@ -213,8 +213,12 @@ impl Collation {
     pub fn name(self) -> String {
         match self.charset {
             Charset::Binary => "binary".to_owned(),
-            charset => format!("{}_{}", charset.name(), FAMILIES[usize::from(self.family)].0),
+            charset => format!("{}_{}", charset.name(), self.family_name()),
         }
+    }
+
+    pub(super) fn family_name(self) -> &'static str {
+        FAMILIES[usize::from(self.family)].0
     }
 
     pub fn charset(self) -> Charset {

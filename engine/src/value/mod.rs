@@ -16,6 +16,7 @@ mod store;
 mod temporal;
 mod temporal_text;
 mod text;
+mod unicode;
 mod weights;
 mod wide;
 

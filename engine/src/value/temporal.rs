@@ -201,7 +201,9 @@ impl Time {
 impl Clock {
     /// `None` if the minute or the second is over 59.
     pub fn to_time(self) -> Option<Time> {
-        let Self { hour, minute: minute @ 0..60, second: second @ 0..60, micro } = self else { return None };
+        let Self { hour, minute: minute @ 0..60, second: second @ 0..60, micro } = self else {
+            return None;
+        };
         Some(Time(((hour.min(1 << 24) * 60 + minute) * 60 + second) * MICROS_PER_SECOND + micro))
     }
 }

@@ -6,73 +6,20 @@
 
 use std::borrow::Cow;
 use std::cmp::Ordering;
-use std::iter::once;
 
-use unicode_normalization::UnicodeNormalization;
-use unicode_normalization::char::{decompose_canonical, is_combining_mark};
+use unicode_normalization::char::decompose_canonical;
 
 use super::collation::{Charset, Collation, Rules, latin1_byte};
+use super::unicode;
 
 /// In a table of weights: this byte needs the slow path.
-const SLOW: u8 = 0;
-
-/// Printable ASCII in the order of the Unicode collation algorithm.
-const UNICODE_ORDER: &[u8] =
-    b" _-,;:!?.'\"()[]{}@*/\\&#%`^+<=>|~$0123456789abcdefghijklmnopqrstuvwxyz";
-
-/// Other characters that sort straight after an ASCII one.
-const FOLLOWERS: &[(char, &str)] = &[
-    ('-', "‐‒–—―"),
-    ('!', "¡"),
-    ('?', "¿"),
-    ('.', "·"),
-    ('\'', "‘’‚‛‹›"),
-    ('"', "“”„‟«»"),
-    ('}', "§¶"),
-    ('%', "‰†‡•"),
-    ('`', "´˜"),
-    ('^', "¯¨¸ˆ°©®"),
-    ('+', "±÷×"),
-    ('>', "¬"),
-    ('|', "¦"),
-    ('~', "¤¢"),
-    ('f', "ƒ"),
-    ('i', "ı"),
-    ('n', "ŋ"),
-    ('q', "ĸ"),
-    ('t', "ŧ"),
-    ('z', "þ"),
-    ('$', "£¥€"),
-];
-
-/// Letters that sort as others do, though Unicode does not decompose them.
-const SPELLINGS: &[(char, &str)] = &[
-    ('ß', "ss"),
-    ('æ', "ae"),
-    ('œ', "oe"),
-    ('ø', "o"),
-    ('đ', "d"),
-    ('ð', "d"),
-    ('ħ', "h"),
-    ('ł', "l"),
-    ('ς', "σ"),
-    ('\u{a0}', " "),
-    ('\u{ad}', ""),
-    ('\u{200b}', ""),
-    ('\u{200d}', ""),
-    ('\u{feff}', ""),
-];
-
-/// Common accents in their order: acute, grave, breve, circumflex, caron, ring, diaeresis, double
-/// acute, tilde, dot, stroke, cedilla, ogonek, macron.
-const ACCENT_ORDER: &str = "\u{301}\u{300}\u{306}\u{302}\u{30c}\u{30a}\u{308}\u{30b}\u{303}\u{307}\u{338}\u{327}\u{328}\u{304}";
+pub(super) const SLOW: u8 = 0;
 
 /// The weights of latin1's capitals from À on. Small letters weigh the same.
 const SWEDISH: &[u8; 31] = b"AAAA\\[\\CEEEEIIIIDNOOOO]\xd7\xd8UUUYY\xde";
 
 static SAME: [u8; 256] = ascii_table(false);
 static CAPITALS: [u8; 256] = ascii_table(true);
-static UNICODE: [u8; 256] = unicode_table();
 static NO_TABLE: [u8; 256] = [SLOW; 256];
 
 const fn ascii_table(capitals: bool) -> [u8; 256] {
@@ -85,19 +32,6 @@ const fn ascii_table(capitals: bool) -> [u8; 256] {
     table
 }
 
-/// Weights are even, which leaves the odd ones for what sorts in between.
-const fn unicode_table() -> [u8; 256] {
-    let mut table = [SLOW; 256];
-    let mut rank = 0;
-    while rank < UNICODE_ORDER.len() {
-        let weight = b' ' + 2 * rank as u8;
-        table[UNICODE_ORDER[rank] as usize] = weight;
-        table[UNICODE_ORDER[rank].to_ascii_uppercase() as usize] = weight;
-        rank += 1;
-    }
-    table
-}
-
 impl Collation {
     /// The weight of each byte that is a printable character with one weight, and 0 for the rest.
     #[inline]
@@ -105,7 +39,7 @@ impl Collation {
         match self.rules {
             Rules::Bytes => &SAME,
             Rules::General | Rules::Swedish => &CAPITALS,
-            Rules::Unicode { accents: false, .. } => &UNICODE,
+            Rules::Unicode { accents: false, .. } => &unicode::ASCII_WEIGHTS,
             Rules::Unicode { .. } => &NO_TABLE,
         }
     }
@@ -135,8 +69,11 @@ impl Collation {
 
     #[cold]
     fn compare_weights(self, left: &[u8], right: &[u8]) -> Ordering {
-        if left == right {
-            return Ordering::Equal;
+        // The characters that both start with cannot decide, and are dear to weigh.
+        let pairs = self.chars(left).zip(self.chars(right));
+        let shared = pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum::<usize>();
+        if shared > 0 {
+            return self.compare(&left[shared..], &right[shared..]);
         }
         let (mut left_key, mut right_key) = (Vec::new(), Vec::new());
         self.write_key(left, &mut left_key);
@@ -191,15 +128,19 @@ impl Collation {
             Rules::Swedish => weights.extend(text.chars().map(swedish_weight)),
             Rules::General => text.chars().for_each(|c| self.general_weight(c, &mut weights)),
             Rules::Unicode { .. } => {
-                spelled(&text).chars().for_each(|c| unicode_weight(c, &mut weights))
+                self.spelled(&text).chars().for_each(|c| unicode::write_weight(c, &mut weights))
             }
         }
         escape(if self.pads { trim_spaces(&weights) } else { &weights }, self.pads, key);
         if let Rules::Unicode { accents: true, case } = self.rules {
             // These two bytes sort where the key's end does, without ending it.
             key.extend(if self.pads { [ESCAPE + 2, b' '] } else { [ESCAPE, 0] });
-            write_finer_levels(&text, case, key);
+            unicode::write_finer_levels(&text, case, key);
         }
+    }
+
+    fn spelled(self, text: &str) -> String {
+        unicode::spelled(text, matches!(self.family_name(), "unicode_ci" | "unicode_nopad_ci"))
     }
 
     fn general_weight(self, character: char, weights: &mut Vec<u8>) {
@@ -225,7 +166,7 @@ impl Collation {
         {
             return start.into();
         }
-        self.prefix(spelled(&String::from_utf8_lossy(text)).as_bytes(), chars).to_vec().into()
+        self.prefix(self.spelled(&String::from_utf8_lossy(text)).as_bytes(), chars).to_vec().into()
     }
 
     /// Whether two strings are the same to LIKE and LOCATE, which never pad.
@@ -278,74 +219,5 @@ fn swedish_weight(character: char) -> u8 {
         kept @ (0xdf | 0xf7 | 0xff) => kept,
         letter @ 0xc0.. => SWEDISH[usize::from(letter & 0x1f)],
         other => other.to_ascii_uppercase(),
-    }
-}
-
-/// Spells a character in small letters without accents, each of which has one weight.
-fn spell(character: char, letters: &mut String) {
-    let lower = character.to_lowercase().next().unwrap_or(character);
-    match lower {
-        ' '..='~' | '\t'..='\r' | 'й' => letters.push(lower),
-        '\u{300}'..='\u{36f}' | '\u{3099}' | '\u{309a}' | '\u{fe00}'..='\u{fe0f}' => {}
-        _ if lower.is_control() => {}
-        _ if follower(lower).is_some() => letters.push(lower),
-        _ if let Some((_, spelling)) = SPELLINGS.iter().find(|(letter, _)| *letter == lower) => {
-            letters.push_str(spelling);
-        }
-        _ if once(lower).nfkd().ne([lower]) => {
-            once(lower).nfkd().for_each(|part| spell(part, letters))
-        }
-        _ => letters.push(lower),
-    }
-}
-
-fn spelled(text: &str) -> String {
-    let mut letters = String::with_capacity(text.len());
-    text.chars().for_each(|character| spell(character, &mut letters));
-    letters
-}
-
-/// The ASCII character that this one follows, and its place among those that do.
-fn follower(letter: char) -> Option<(char, usize)> {
-    FOLLOWERS
-        .iter()
-        .find_map(|(leader, all)| Some((*leader, all.chars().position(|known| known == letter)?)))
-}
-
-fn unicode_weight(letter: char, weights: &mut Vec<u8>) {
-    match letter {
-        ..' ' => weights.push(letter as u8),
-        ' '..='~' => weights.push(UNICODE[letter as usize]),
-        _ if let Some((leader, place)) = follower(letter) => {
-            weigh_after(leader, place as u32, weights)
-        }
-        // Katakana weigh as the hiragana that lie this far below them.
-        'ァ'..='ヶ' => weigh_after('z', u32::from(letter) - 0x60, weights),
-        _ if letter.is_alphanumeric() || is_combining_mark(letter) => {
-            weigh_after('z', letter.into(), weights)
-        }
-        _ => weigh_after('~', letter.into(), weights),
-    }
-}
-
-/// Writes a weight between the leader's and the next ASCII character's.
-fn weigh_after(leader: char, place: u32, weights: &mut Vec<u8>) {
-    weights.push(UNICODE[leader as usize] + 1);
-    weights.extend([14, 7, 0].map(|shift| 0x80 | (place >> shift) as u8));
-}
-
-/// Tells apart strings of the same letters: by their accents, then by their case.
-fn write_finer_levels(text: &str, case: bool, key: &mut Vec<u8>) {
-    const PLAIN: u8 = b'a';
-    for character in text.chars().flat_map(char::to_lowercase).nfd() {
-        match ACCENT_ORDER.chars().position(|accent| accent == character) {
-            Some(place) => key.push(PLAIN + 1 + place as u8),
-            None if character.is_ascii() => key.push(PLAIN),
-            None => key.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes()),
-        }
-    }
-    if case {
-        key.push(b' ');
-        key.extend(text.nfd().map(|character| PLAIN + u8::from(character.is_uppercase())));
     }
 }

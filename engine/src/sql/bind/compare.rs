@@ -238,7 +238,8 @@ impl Binder<'_> {
         low: &ast::Expr,
         high: &ast::Expr,
     ) -> Result<Expr> {
-        let [value, low, high] = [self.expr(value)?, self.expr(low)?, self.expr(high)?].map(Operand::unrounded);
+        let [value, low, high] =
+            [self.expr(value)?, self.expr(low)?, self.expr(high)?].map(Operand::unrounded);
         let mut domains = [domain(&value, &low, "between")?, domain(&value, &high, "between")?];
         match domains {
             [Comparison::Str(_), Comparison::Str(_)] => {

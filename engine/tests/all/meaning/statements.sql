@@ -112,6 +112,9 @@ SELECT 'a' = 'A' COLLATE utf8mb4_0900_as_cs, 'a' < 'A' COLLATE utf8mb4_0900_as_c
 SELECT GROUP_CONCAT(seq ORDER BY CONVERT(CHAR(seq) USING latin1), seq) FROM seq_1_to_255;
 SELECT GROUP_CONCAT(seq ORDER BY CONVERT(CONVERT(CHAR(seq) USING latin1) USING utf8mb4), seq) FROM seq_1_to_255;
 SELECT GROUP_CONCAT(seq ORDER BY CONVERT(CONVERT(CHAR(seq) USING latin1) USING utf8mb4) COLLATE utf8mb4_general_ci, seq) FROM seq_1_to_255;
+SELECT GROUP_CONCAT(c ORDER BY c, n) FROM (SELECT CONVERT(CHAR(0xc380 + seq DIV 64 * 256 + seq % 64) USING utf8mb4) AS c, seq AS n FROM seq_0_to_191) latin;
+SELECT GROUP_CONCAT(c ORDER BY c, n) FROM (SELECT CONVERT(CHAR(0xd080 + seq DIV 64 * 256 + seq % 64) USING utf8mb4) AS c, seq AS n FROM seq_0_to_95) cyrillic;
+SELECT 'ø' = 'o', 'っ' = 'ツ', 'ø' = 'o' COLLATE utf8mb4_unicode_ci, 'æ' = 'ae' COLLATE utf8mb4_unicode_ci, '😀' = '😁' COLLATE utf8mb4_unicode_ci, 'éa' < 'éB', 'é' = 'é ';
 SELECT id FROM v WHERE s = sg;
 SELECT s = BINARY 'A', sg = CAST('a' AS CHAR), sb = CONVERT('A' USING utf8mb4), s = x'41', sl = _binary'A', vb = 'A', sb = LOWER('B') FROM v ORDER BY id;
 SELECT id FROM v WHERE sl = '日';
