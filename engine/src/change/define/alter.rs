@@ -12,9 +12,7 @@ use crate::catalog::{
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
-use crate::sql::parse::{
-    self, Alteration, ColumnDefinition, Constraint, IndexKind, Options, Place, TableName,
-};
+use crate::sql::parse::{self, Alteration, Constraint, IndexKind, Options, Place, TableName};
 use crate::value::Collation;
 
 pub(super) fn database(

@@ -8,7 +8,7 @@ const TABLE: &str =
 /// The rows after a load, and the codes of its warnings.
 fn load(clauses: &str, input: &[u8]) -> (Vec<String>, Vec<u16>) {
     let mut session = session(TABLE);
-    let summary = session.load(&format!("LOAD DATA LOCAL INFILE 'x' {clauses}"), input).unwrap();
+    let summary = session.load(format!("LOAD DATA LOCAL INFILE 'x' {clauses}"), input).unwrap();
     let codes = summary.warnings.iter().map(|warning| warning.code).collect();
     (session.rows("SELECT id, IFNULL(a, '<null>'), b FROM t"), codes)
 }
