@@ -2,6 +2,7 @@
 
 mod executor;
 mod explain;
+mod optimizer;
 mod scripts;
 mod support;
 mod syntax;

@@ -1,0 +1,90 @@
+//! Row estimates and the cost of conditions.
+
+use super::{cost_ms, estimated_rows, shop};
+use crate::support::{Ask, session};
+
+#[test]
+fn dives_come_first_and_fixed_shares_last() {
+    let mut s = shop();
+    for (condition, rows) in [
+        ("day = 3", 100.0),
+        ("id > 100 AND id <= 400", 300.0),
+        ("day = 3 AND total < 10", 10.0),
+        ("note = 'x'", 3000.0),
+        ("note <> 'x'", 7000.0),
+        ("note > 'x'", 5000.0),
+        ("note = 'x' OR LENGTH(note) > 3", 6500.0),
+        ("day = 3 AND note = 'x'", 30.0),
+    ] {
+        let query = format!("SELECT * FROM orders WHERE {condition}");
+        assert_eq!(estimated_rows(&mut s, &query), rows, "{condition}");
+    }
+}
+
+#[test]
+fn a_histogram_replaces_the_fixed_shares() {
+    let mut s = shop();
+    s.run("ANALYZE TABLE orders PERSISTENT FOR ALL");
+    let query = "SELECT * FROM orders WHERE total >= 10 AND total < 20";
+    let (estimated, real) = (estimated_rows(&mut s, query), s.rows(query).len() as f64);
+    assert!((estimated / real - 1.0).abs() < 0.15, "{estimated} for {real}");
+}
+
+#[test]
+fn a_join_has_the_same_estimate_in_every_order() {
+    let mut s = shop();
+    for order in ["o, c", "c, o"] {
+        let query = format!(
+            "SELECT /*+ JOIN_ORDER({order}) */ * FROM orders o JOIN customer c ON c.id = o.customer_id WHERE region = 3"
+        );
+        assert_eq!(estimated_rows(&mut s, &query), 200.0, "{order}");
+    }
+}
+
+#[test]
+fn the_columns_of_a_composite_key_are_not_taken_as_independent() {
+    let mut s = session(
+        "CREATE TABLE stock (part INT, shop INT, PRIMARY KEY (part, shop), KEY (shop));
+         CREATE TABLE sale (id INT PRIMARY KEY, part INT NOT NULL, shop INT NOT NULL);
+         INSERT INTO stock SELECT seq DIV 2, seq % 100 FROM seq_0_to_999;
+         INSERT INTO sale SELECT seq, seq % 1000 DIV 2, seq % 100 FROM seq_0_to_2999;\n",
+    );
+    assert_eq!(estimated_rows(&mut s, "SELECT * FROM sale JOIN stock USING (part, shop)"), 3000.0);
+}
+
+#[test]
+fn an_argument_costs_by_the_chance_of_reaching_it() {
+    let mut s = shop();
+    let mut cost = |condition| {
+        cost_ms(&mut s, &format!("SELECT id, note FROM orders USE INDEX () WHERE {condition}"))
+    };
+    let dear = "MD5(note) = 'x'";
+    assert!(cost(format!("id < 100 AND {dear}")) * 2.0 < cost(format!("id < 9900 AND {dear}")));
+    assert!(cost(format!("id < 9900 OR {dear}")) * 2.0 < cost(format!("id < 100 OR {dear}")));
+}
+
+#[test]
+fn every_constant_is_paid_by_some_plan() {
+    let mut s = shop();
+    s.run(
+        "CREATE TABLE large (id INT PRIMARY KEY, pad CHAR(200));
+         INSERT INTO large SELECT seq, REPEAT('p', 200) FROM seq_1_to_10000;\n",
+    );
+    let queries = [
+        "SELECT * FROM orders WHERE customer_id < 3 OR shop = 2",
+        "SELECT MAX(pad) FROM orders o STRAIGHT_JOIN large l FORCE INDEX (PRIMARY) ON l.id = o.customer_id + 1",
+        "SELECT note, SUM(total) AS s FROM orders WHERE note > 'a' GROUP BY note ORDER BY s",
+    ];
+    let costs = s.rows("SHOW VARIABLES LIKE 'optimizer%\\_cost'");
+    assert!(costs.len() >= 13, "{costs:?}");
+    for name in costs.iter().filter_map(|row| row.split('|').next()) {
+        let before: f64 = queries.iter().map(|query| cost_ms(&mut s, query)).sum();
+        let variable = match s.execute(&format!("SET SESSION {name} = @@{name}")) {
+            Ok(_) => format!("@@session.{name}"),
+            Err(_) => format!("@@global.innodb.{name}"),
+        };
+        s.run(&format!("SET {variable} = {variable} * 1.01;\nFLUSH TABLES;\n"));
+        let after: f64 = queries.iter().map(|query| cost_ms(&mut s, query)).sum();
+        assert!(after > before, "{name} prices nothing");
+    }
+}
