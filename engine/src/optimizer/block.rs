@@ -4,10 +4,11 @@ use std::rc::Rc;
 
 use super::context::Context;
 use super::estimate::{Conjunction, Place};
-use super::finish::{Finish, Tail};
+use super::finish::Finish;
 use super::hints::Objection;
 use super::join::{Graph, Problem};
 use super::slots::parameters;
+use super::tail::Tail;
 use super::top_k::{Picker, expand};
 use super::tree::{Builder, bill, charge};
 use super::{Subplan, Subplans, carry};

@@ -1,16 +1,18 @@
-//! What follows a block's join: grouping, HAVING, DISTINCT, ORDER BY, LIMIT and the select list.
+//! What follows a block's join: grouping, HAVING and DISTINCT, and the order that would help them.
 
 use super::block::Demand;
 use super::context::Context;
 use super::estimate::{Conjunction, Load, Place, groups};
 use super::join::{Goal, Order};
+use super::rewrite::Extreme;
 use super::slots::reads_of;
 use super::syntax::sort_exprs;
+use super::tail::{Projection, Tail, flow};
 use super::tree::Builder;
-use crate::cost::{Counts, KeyWork, Width, Work, temporary_engine};
+use crate::cost::{KeyWork, Width, Work, temporary_engine};
 use crate::error::Result;
 use crate::plan::{GroupMethod, Node, Operator};
-use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot, SortKey};
+use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot};
 
 /// The work of an aggregate that keeps its values, for DISTINCT or an order, in plain aggregates.
 const KEEPING_AGGREGATE: f64 = 8.0;
@@ -26,6 +28,8 @@ pub(super) struct Finish {
     goal: Option<Goal>,
     /// Whether the goal's order, once met, is ORDER BY's too.
     goal_sorts: bool,
+    /// Whether the goal's first row is all that a MIN or MAX needs.
+    wants_one_row: bool,
 }
 
 /// A step that leaves one row for each value of a key.
@@ -43,22 +47,6 @@ struct Grouping {
     row: Width,
 }
 
-struct Projection {
-    outputs: Vec<Output>,
-    load: Load,
-}
-
-/// ORDER BY, LIMIT and the outputs that are computed only for the rows that get through.
-pub(super) struct Tail {
-    order_by: Vec<SortKey>,
-    sort_load: Load,
-    sort_key: KeyWork,
-    row: Width,
-    limit: Option<Limit>,
-    projection: Projection,
-    sent_columns: usize,
-}
-
 impl Finish {
     pub fn new(
         context: &Context,
@@ -66,6 +54,11 @@ impl Finish {
         joined_rows: f64,
         demand: Demand,
     ) -> Result<Self> {
+        let extreme = Extreme::of(select, context.sources).and_then(|extreme| {
+            let sequence = vec![(extreme.column.as_slot()?, extreme.is_greatest)];
+            let order = Order { sequence, then: Vec::new(), scope: IndexHintScope::OrderBy };
+            Some(Goal { order, completion: 1.0 / joined_rows.max(1.0) })
+        });
         let mut select = Select { from: None, filter: None, ..select.clone() };
         let columns: Vec<Slot> = select.outputs.iter().map(|output| output.slot).collect();
         let place = |rows: f64| Place { context, evaluations: rows * demand.runs };
@@ -103,7 +96,8 @@ impl Finish {
             having,
             distinct,
             tail: Tail::new(place(wanted), order_by, limit, outputs, &columns, demand)?,
-            goal: goal.map(|order| Goal { order, completion }),
+            wants_one_row: extreme.is_some(),
+            goal: extreme.or(goal.map(|order| Goal { order, completion })),
             goal_sorts,
         })
     }
@@ -115,24 +109,36 @@ impl Finish {
 
     /// `ordered` tells whether `join` meets the goal.
     pub fn build(&self, builder: &mut Builder, join: Node, ordered: bool) -> Node {
+        if ordered && self.wants_one_row {
+            let first =
+                Operator::Limit { input: Box::new(join), limit: Limit { offset: 0, count: 1 } };
+            return self.build_on_one_row(builder, builder.leaf(first, 1.0));
+        }
         let completion = self.goal.as_ref().filter(|_| ordered).map_or(1.0, |goal| goal.completion);
-        self.build_with(builder, join, ordered, ordered && self.goal_sorts, completion)
+        self.build_with(
+            builder,
+            join,
+            self.joined_rows,
+            ordered,
+            ordered && self.goal_sorts,
+            completion,
+        )
     }
 
     /// For an input of at most one row, which is in every order.
     pub fn build_on_one_row(&self, builder: &mut Builder, row: Node) -> Node {
-        self.build_with(builder, row, true, true, 1.0)
+        self.build_with(builder, row, self.joined_rows.min(1.0), true, true, 1.0)
     }
 
     fn build_with(
         &self,
         builder: &mut Builder,
         mut node: Node,
+        mut rows: f64,
         grouped: bool,
         sorted: bool,
         completion: f64,
     ) -> Node {
-        let mut rows = self.joined_rows;
         node = self.before_grouping.build_if_any(builder, node, rows, completion);
         if let Some(grouping) = &self.grouping {
             node = grouping.build(builder, node, rows, grouped, completion);
@@ -159,12 +165,6 @@ impl Finish {
         }
         self.tail.build(builder, node, rows, sorted)
     }
-}
-
-/// The counts of an operator that runs once.
-fn flow(input: f64, output: f64, completion: f64) -> Counts {
-    let (input, output) = (input * completion, output * completion);
-    Counts { loops: 1.0, fills: 1.0, input, output, ..Counts::default() }
 }
 
 /// Takes out the outputs that must be evaluated only once, yet are used `early`, and makes their
@@ -274,90 +274,5 @@ impl Grouping {
         builder.plan_subqueries(&mut node, &self.keyed.load, counts.input);
         builder.plan_subqueries(&mut node, &self.arguments, counts.input);
         node
-    }
-}
-
-impl Projection {
-    fn new(place: Place, outputs: Vec<Output>) -> Result<Self> {
-        Ok(Self { load: Load::of(place, outputs.iter().map(|output| &output.expr))?, outputs })
-    }
-
-    fn build_if_any(&self, builder: &mut Builder, input: Node, rows: f64, completion: f64) -> Node {
-        if self.outputs.is_empty() {
-            input
-        } else {
-            self.build(builder, input, rows, completion, 0)
-        }
-    }
-
-    fn build(
-        &self,
-        builder: &mut Builder,
-        input: Node,
-        rows: f64,
-        completion: f64,
-        sent: usize,
-    ) -> Node {
-        let operator = Operator::Compute { input: Box::new(input), outputs: self.outputs.clone() };
-        let work = [Work::Evaluate(self.load.evaluation), Work::Send { columns: sent as f64 }];
-        let counts = flow(rows, rows, completion);
-        let mut node = builder.node(operator, work, &counts, completion);
-        builder.plan_subqueries(&mut node, &self.load, counts.input);
-        node
-    }
-}
-
-impl Tail {
-    /// `columns` are the result's, of which `outputs` are still to be computed.
-    pub fn new(
-        place: Place,
-        order_by: Vec<SortKey>,
-        limit: Option<Limit>,
-        outputs: Vec<Output>,
-        columns: &[Slot],
-        demand: Demand,
-    ) -> Result<Self> {
-        let keys: Vec<&Expr> = sort_exprs(&order_by).collect();
-        let (sort_load, sort_key) = Load::of_key(place, keys.iter().copied())?;
-        let mut carried =
-            reads_of(outputs.iter().map(|output| &output.expr), place.context.sources);
-        carried.extend(columns.iter().filter(|&&slot| outputs.iter().all(|o| o.slot != slot)));
-        Ok(Self {
-            sort_load,
-            sort_key,
-            row: place.context.width(carried),
-            order_by,
-            limit,
-            projection: Projection::new(place, outputs)?,
-            sent_columns: if demand.sends { columns.len() } else { 0 },
-        })
-    }
-
-    /// `node` returns `rows` rows, which are in order if `sorted`.
-    pub fn build(
-        &self,
-        builder: &mut Builder,
-        mut node: Node,
-        mut rows: f64,
-        sorted: bool,
-    ) -> Node {
-        let keep = self.limit.map(|limit| limit.offset.saturating_add(limit.count));
-        let kept = keep.map_or(rows, |keep| rows.min(keep as f64));
-        if !sorted && !self.order_by.is_empty() {
-            let work =
-                Work::Sort { key: self.sort_key, row: self.row, keep: keep.map(|n| n as f64) };
-            let (input, keys) = (Box::new(node), self.order_by.clone());
-            let operator = Operator::Sort { input, keys, carried: Vec::new(), keep };
-            node = builder.node(operator, [work], &flow(rows, kept, 1.0), 1.0);
-            builder.plan_subqueries(&mut node, &self.sort_load, rows);
-        }
-        let mut completion = node.estimate.completion;
-        if let Some(limit) = self.limit {
-            rows = (kept - limit.offset as f64).max(kept.min(1.0));
-            completion = 1.0;
-            let operator = Operator::Limit { input: Box::new(node), limit };
-            node = builder.node(operator, [], &flow(kept, rows, 1.0), 1.0);
-        }
-        self.projection.build(builder, node, rows, completion, self.sent_columns)
     }
 }

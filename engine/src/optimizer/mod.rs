@@ -6,7 +6,8 @@
 //!   join       its tables, outer joins and semi-joins as a graph, and a search of their orders
 //!     access     every way to read one table, given the tables before it
 //!     range      conditions as ranges of an index
-//!   finish     grouping, sorting and limits
+//!   finish     grouping, HAVING and DISTINCT
+//!   tail       sorting, limits and the select list
 //!   subquery   the strategies for each subquery that is left in an expression
 //! carry      tell each operator that stores rows which slots to keep
 //! ```
@@ -28,6 +29,7 @@ mod settings;
 mod slots;
 mod subquery;
 mod syntax;
+mod tail;
 mod top_k;
 mod trace;
 mod tree;

@@ -3,7 +3,7 @@
 use super::order::Direction;
 use super::problem::Member;
 use super::read::{Reader, Shape};
-use super::search::{Outline, Solution, Step};
+use super::solution::{Outline, Solution, Step};
 use super::way::{Method, Traffic, buffer_rows};
 use crate::cost::{Bill, temporary_engine};
 use crate::optimizer::slots::SlotSet;

@@ -17,7 +17,7 @@ const MAX_ROWS: f64 = 1e100;
 
 /// A factor's logarithm in fixed point. Unlike products of floats, sums of these do not depend on
 /// their order, so equal plans tie exactly.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Factor(i64);
 
 impl Factor {

@@ -12,8 +12,9 @@
 //! | `read`, `nest` | the ways to read one member |
 //! | `way`, `offer` | the ways to join it to those before it, and their costs |
 //! | `order` | whether a way gives the order that the block wants |
-//! | `search` | the best sequences of ways |
+//! | `search`, `solution` | the best sequences of ways |
 //! | `build` | a sequence as a tree of operators |
+//! | `report` | the search as the optimizer trace tells it |
 
 mod build;
 mod cardinality;
@@ -27,6 +28,7 @@ mod read;
 mod report;
 mod search;
 mod set;
+mod solution;
 mod way;
 
 pub(super) use graph::Graph;

@@ -4,7 +4,7 @@ use serde_json::{Value, json};
 
 use super::problem::Problem;
 use super::read::{Reader, Shape};
-use super::search::{Outline, Rank, Solution, Step};
+use super::solution::{Outline, Rank, Solution, Step};
 use super::way::{Method, Situation, Way};
 use crate::plan::{AccessMethod, JoinKind, Side};
 

@@ -18,17 +18,21 @@ use super::problem::Problem;
 use super::read::Reader;
 use super::report::Report;
 use super::set::MemberSet;
+use super::solution::{Outline, Rank, Solution, Step};
 use super::way::{Situation, Way};
 use crate::cost::{Constant, Width};
 use crate::error::Result;
 use crate::optimizer::Settings;
-use crate::optimizer::hints::Objection;
 use crate::plan::JoinKind;
 
 /// Each further member doubles the time of an exhaustive search.
 const MAX_SEARCH_DEPTH: usize = 12;
 /// The partial plans of each flow that a greedy step keeps.
 const GREEDY_WIDTH: usize = 3;
+/// The members that a greedy step prices: those that would add the fewest rows.
+const GREEDY_CANDIDATES: usize = 6;
+/// The last members of a greedy join that are searched exhaustively.
+const GREEDY_TAIL: usize = 6;
 
 /// How a partial plan's rows stand to the goal.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -64,53 +68,6 @@ struct Partial {
     last: Option<Rc<Step>>,
 }
 
-#[derive(Debug, Clone, Copy, Default, PartialEq, PartialOrd)]
-pub(super) struct Rank {
-    pub objection: Objection,
-    pub ms: f64,
-}
-
-/// One member's place in a plan.
-pub(super) struct Step {
-    pub previous: Option<Rc<Step>>,
-    pub member: usize,
-    ways: Rc<[Way]>,
-    way: usize,
-    pub situation: Situation,
-    /// Whether its read is the one that gives the goal's order.
-    pub sets_order: bool,
-}
-
-impl Step {
-    pub fn way(&self) -> &Way {
-        &self.ways[self.way]
-    }
-
-    /// The steps up to this one, from the first.
-    pub fn sequence(&self) -> Vec<&Step> {
-        let mut steps: Vec<_> =
-            std::iter::successors(Some(self), |step| step.previous.as_deref()).collect();
-        steps.reverse();
-        steps
-    }
-}
-
-/// A whole join order with its ways.
-pub(in crate::optimizer) struct Outline {
-    pub ms: f64,
-    /// Whether it meets the goal.
-    pub ordered: bool,
-    pub(super) last: Rc<Step>,
-}
-
-pub(in crate::optimizer) struct Solution<'p> {
-    pub(super) problem: &'p Problem<'p>,
-    /// The cheapest that meet the goal, then the cheapest that do not.
-    pub outlines: Vec<Outline>,
-    /// What all of them go against. No plan goes against less.
-    pub objection: Objection,
-}
-
 type Level = BTreeMap<State, Reached>;
 
 impl<'p> Problem<'p> {
@@ -137,12 +94,13 @@ impl<'p> Problem<'p> {
             Reached { rows: self.initial, width: Width::default(), best: vec![nothing] },
         )]);
 
-        let greedy_steps = self.members.len().saturating_sub(depth);
+        let members = self.members.len();
+        let greedy_steps = if members > depth { members - depth.min(GREEDY_TAIL) } else { 0 };
         for step in 1..=greedy_steps {
             let width = if step == greedy_steps { 1 } else { search.greedy_width };
             level = search.grow_greedily(&level, width, true)?;
         }
-        let remaining = self.members.len() - greedy_steps;
+        let remaining = members - greedy_steps;
         if settings.prune_level > 0 && remaining > 2 {
             search.find_bounds(&level, remaining)?;
         }
@@ -260,7 +218,12 @@ impl Search<'_> {
         let is_near = |at: usize| {
             members[at].neighbours.intersects(joined) || members[at].reader.rows() <= 1.0
         };
-        if greedily && !joined.is_empty() { narrowed(wanted, &is_near) } else { wanted }
+        if !greedily || joined.is_empty() {
+            return wanted;
+        }
+        let mut near: Vec<usize> = narrowed(wanted, &is_near).iter().collect();
+        near.sort_by_cached_key(|&at| self.problem.cardinality.fanout(joined, at));
+        near.into_iter().take(GREEDY_CANDIDATES).collect()
     }
 
     fn extend(

@@ -2,10 +2,13 @@
 
 mod derived_merge;
 mod derived_pushdown;
+mod extreme;
 mod outer_join;
 mod simplify;
 
 use std::sync::Arc;
+
+pub(super) use extreme::Extreme;
 
 use super::{Settings, Switch};
 use crate::query::{Expr, ExprKind, Query, Select, Source, SubqueryTest};
@@ -15,6 +18,7 @@ pub(super) fn rewrite(query: &mut Query, sources: &[Source], settings: &Settings
     if let Query::Select(select) = query {
         derived_merge::merge(select, sources, settings);
         simplify::simplify(select);
+        extreme::skip_nulls(select, sources);
         if settings.switches.is_on(Switch::OuterJoinToInner) {
             outer_join::convert(select, sources);
         }

@@ -108,3 +108,21 @@ fn contradictions_read_nothing() {
         assert!(s.rows(&query).is_empty());
     }
 }
+
+#[test]
+fn a_lone_extreme_is_the_first_entry_of_an_index() {
+    let mut s = shop();
+    s.run("INSERT INTO orders VALUES (10001, NULL, 0, 0, 0, '')");
+    for (query, answer) in [
+        ("SELECT MIN(customer_id) FROM orders", "1"),
+        ("SELECT MAX(customer_id) + 1 FROM orders", "1001"),
+        ("SELECT MAX(total) FROM orders WHERE day = 100", "9"),
+    ] {
+        assert_eq!(s.value(query), answer, "{query}");
+        assert!(
+            cost_ms(&mut s, query) * 20.0 < cost_ms(&mut s, "SELECT SUM(shop) FROM orders"),
+            "{query}"
+        );
+    }
+    assert_eq!(s.value("SELECT MAX(customer_id) FROM orders WHERE id = 10001"), "NULL");
+}

@@ -9,8 +9,7 @@ use super::cost_ms;
 use crate::support::{Ask, session};
 
 const TABLES: [&str; 3] = ["a", "b", "c"];
-const PATHS: [&str; 4] =
-    ["USE INDEX ()", "FORCE INDEX (PRIMARY)", "FORCE INDEX (by_x)", "FORCE INDEX (by_y)"];
+const INDEXES: [(&str, &str); 3] = [("id", "PRIMARY"), ("x", "by_x"), ("y", "by_y")];
 const ORDERS: [&str; 6] = ["a, b, c", "a, c, b", "b, a, c", "b, c, a", "c, a, b", "c, b, a"];
 
 fn tables() -> Session {
@@ -37,6 +36,14 @@ fn random_condition(rng: &mut StdRng) -> String {
     parts.join(" AND ")
 }
 
+/// The table with a hint for each way to read it that the condition could use.
+fn paths(table: &str, condition: &str) -> Vec<String> {
+    let usable =
+        INDEXES.iter().filter(|(column, _)| condition.contains(&format!("{table}.{column}")));
+    let forced = usable.map(|(_, index)| format!("{table} FORCE INDEX ({index})"));
+    forced.chain([format!("{table} USE INDEX ()")]).collect()
+}
+
 fn saved_costs(s: &mut Session, limit: usize, query: &str) -> Vec<f64> {
     s.run(&format!("SET explain_limit = {limit};\nSAVE PLAN p FOR {query};\n"));
     let costs = s.rows("SELECT cost FROM mysql.saved_plans WHERE name = 'p' ORDER BY plan_no");
@@ -59,16 +66,14 @@ fn the_best_plans_are_the_cheapest_of_all_that_hints_can_force() {
         let condition = random_condition(&mut rng);
         let best = saved_costs(&mut s, 10, &format!("SELECT * FROM a, b, c WHERE {condition}"));
         let mut forced = Vec::new();
-        for (order, choice) in
-            ORDERS.iter().flat_map(|order| (0..64).map(move |choice| (order, choice)))
-        {
-            let from = [0, 1, 2]
-                .map(|at| format!("{} {}", TABLES[at], PATHS[choice >> (2 * at) & 3]))
-                .join(", ");
-            forced.push(cost_ms(
-                &mut s,
-                &format!("SELECT /*+ JOIN_ORDER({order}) */ * FROM {from} WHERE {condition}"),
-            ));
+        let [a, b, c] = TABLES.map(|table| paths(table, &condition));
+        for from in a.iter().flat_map(|a| b.iter().map(move |b| format!("{a}, {b}"))) {
+            for (c, order) in c.iter().flat_map(|c| ORDERS.map(|order| (c, order))) {
+                let query = format!(
+                    "SELECT /*+ JOIN_ORDER({order}) */ * FROM {from}, {c} WHERE {condition}"
+                );
+                forced.push(cost_ms(&mut s, &query));
+            }
         }
         let cheapest = forced.iter().copied().fold(f64::INFINITY, f64::min);
         assert!(is_close(best[0], cheapest), "{condition}: {} against {cheapest}", best[0]);

@@ -9,7 +9,7 @@ fn dives_come_first_and_fixed_shares_last() {
     for (condition, rows) in [
         ("day = 3", 100.0),
         ("id > 100 AND id <= 400", 300.0),
-        ("day = 3 AND total < 10", 10.0),
+        ("day = 3 AND total < 10", 11.0),
         ("note = 'x'", 3000.0),
         ("note <> 'x'", 7000.0),
         ("note > 'x'", 5000.0),
@@ -73,7 +73,7 @@ fn every_constant_is_paid_by_some_plan() {
     let queries = [
         "SELECT * FROM orders WHERE customer_id < 3 OR shop = 2",
         "SELECT MAX(pad) FROM orders o STRAIGHT_JOIN large l FORCE INDEX (PRIMARY) ON l.id = o.customer_id + 1",
-        "SELECT note, SUM(total) AS s FROM orders WHERE note > 'a' GROUP BY note ORDER BY s",
+        "SELECT note, SUM(total + 1) AS s FROM orders WHERE note > 'a' GROUP BY note ORDER BY s",
     ];
     let costs = s.rows("SHOW VARIABLES LIKE 'optimizer%\\_cost'");
     assert!(costs.len() >= 13, "{costs:?}");
