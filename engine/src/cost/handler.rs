@@ -9,6 +9,9 @@ use super::{Constant, EngineCosts, Meter, Width};
 use crate::catalog::{StorageEngine, Table};
 use crate::storage::Extent;
 
+/// The cache lines that a search of one page brings in.
+const BYTES_TOUCHED: f64 = 1024.0;
+
 /// What the formulas need to know of a table.
 #[derive(Debug, Clone)]
 pub(crate) struct TableCosts {
@@ -81,6 +84,11 @@ impl TableCosts {
         (self.data.pages as f64 / rows.max(1.0)).min(1.0)
     }
 
+    /// The pages of an index that so many neighbouring entries fill.
+    pub fn pages_for(&self, index: usize, entries: f64) -> f64 {
+        self.indexes[index].extent.pages as f64 * entries / self.rows
+    }
+
     /// Counts operations at this table's price.
     pub(super) fn count(&self, constant: Constant, count: f64, meter: &mut Meter) {
         meter.count_in(&self.costs, constant, count);
@@ -111,7 +119,7 @@ impl TableCosts {
     /// Searching a B+tree. A jump descends from the root, and any other search stays in its leaf.
     /// Only the leaf can be on disk, as the pages above it are too busy to be evicted.
     fn search_tree(&self, tree: Extent, searches: f64, scatter: f64, meter: &mut Meter) {
-        let jumps = jumps(tree, searches, scatter);
+        let jumps = self.jumps(tree, searches, scatter);
         let leaf_entries = self.rows / tree.pages.max(1) as f64;
         let compared =
             jumps * comparisons(self.rows) + (searches - jumps) * comparisons(leaf_entries);
@@ -120,16 +128,17 @@ impl TableCosts {
         self.jump(tree, jumps, meter);
     }
 
-    /// Landing on pages at random.
+    /// The searches that leave their page. Even neighbours do so at the end of each page.
+    fn jumps(&self, extent: Extent, searches: f64, scatter: f64) -> f64 {
+        searches * scatter.max(extent.pages as f64 / self.rows).min(1.0)
+    }
+
+    /// Landing on pages at random. Only the bytes that the statement touches crowd the caches.
     fn jump(&self, extent: Extent, jumps: f64, meter: &mut Meter) {
         self.read_pages(jumps, meter);
-        self.count(Constant::CacheMiss, jumps * cache_misses(extent.bytes as f64), meter);
+        let touched = (extent.bytes as f64).min(jumps * meter.repeats * BYTES_TOUCHED);
+        self.count(Constant::CacheMiss, jumps * cache_misses(touched), meter);
     }
-}
-
-/// The searches that leave their page. Even in order they do so until there is one for each page.
-fn jumps(extent: Extent, searches: f64, scatter: f64) -> f64 {
-    (searches * scatter).max(searches.min(extent.pages as f64))
 }
 
 /// One storage engine's formulas. The defaults are those of a heap file with B+tree indexes.
@@ -143,7 +152,7 @@ trait HandlerCosts {
     /// Finding rows by rowid.
     fn rnd_pos_time(&self, table: &TableCosts, rows: f64, scatter: f64, meter: &mut Meter) {
         table.count(Constant::RowLookup, rows, meter);
-        table.jump(table.data, jumps(table.data, rows, scatter), meter);
+        table.jump(table.data, table.jumps(table.data, rows, scatter), meter);
     }
 
     /// Finding an index's entries.

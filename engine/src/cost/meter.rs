@@ -50,6 +50,8 @@ impl Bill {
 /// each term; both get them from the same code.
 pub(crate) struct Meter<'a> {
     pub prices: &'a Prices,
+    /// How often the statement does the counted work, which decides how much of it stays cached.
+    pub repeats: f64,
     at_startup: bool,
     startup_us: f64,
     running_us: f64,
@@ -59,7 +61,14 @@ pub(crate) struct Meter<'a> {
 impl<'a> Meter<'a> {
     /// A meter that keeps only the sums.
     pub fn summing(prices: &'a Prices) -> Self {
-        Self { prices, at_startup: false, startup_us: 0.0, running_us: 0.0, terms: None }
+        Self {
+            prices,
+            repeats: 1.0,
+            at_startup: false,
+            startup_us: 0.0,
+            running_us: 0.0,
+            terms: None,
+        }
     }
 
     /// The terms of whatever `count` counts.

@@ -14,8 +14,10 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    pub fn at(&self, counts: &Counts) -> Bill {
+    /// The cost at these counts, which the statement goes through `repeats` times.
+    pub fn at(&self, counts: &Counts, repeats: f64) -> Bill {
         Meter::itemize(&self.prices, |meter| {
+            meter.repeats = repeats;
             for work in &self.work {
                 work.count(counts, meter);
             }

@@ -151,7 +151,7 @@ impl Subquery<'_> {
             plan_query(context, self.query, Demand { runs: 1.0, rows: None, sends: false })?;
         for subplan in &mut plans {
             let counts = Counts { loops: 1.0, output: subplan.rows, ..Counts::default() };
-            let storing = context.formula([store.clone()]).at(&counts);
+            let storing = context.formula([store.clone()]).at(&counts, 1.0);
             subplan.plan.root.formula.work.push(store.clone());
             charge(&mut subplan.plan.root, &storing);
             subplan.bill.add(&storing, 1.0);

@@ -24,7 +24,7 @@ impl Builder<'_> {
         completion: f64,
     ) -> Node {
         let formula = self.context.formula(work);
-        let Bill { startup, running } = formula.at(counts);
+        let Bill { startup, running } = formula.at(counts, self.runs);
         let rows = counts.output / (counts.loops * completion).max(f64::MIN_POSITIVE);
         let estimate = Estimate { loops: counts.loops, rows, completion, startup, running };
         Node { operator, estimate, formula, subqueries: Vec::new() }

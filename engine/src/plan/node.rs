@@ -254,7 +254,7 @@ impl Node {
     /// Prices this node's work again at measured counts. Unlike the estimate, it leaves out nested
     /// query blocks, whose nodes have counts of their own.
     pub fn cost_at(&self, counts: &Counts) -> Cost {
-        self.formula.at(counts).once().startup
+        self.formula.at(counts, 1.0).once().startup
     }
 
     /// The cost of this node and of all that feed it.

@@ -24,6 +24,19 @@ pub(in crate::optimizer) struct Binding {
     pub test: usize,
 }
 
+/// How the values that are looked up follow each other.
+#[derive(Debug, Clone, Copy)]
+pub(in crate::optimizer) struct Locality {
+    /// The share that are out of order.
+    pub scatter: f64,
+    /// How many keys further on each of the others is.
+    pub stride: f64,
+}
+
+impl Locality {
+    pub const RANDOM: Self = Self { scatter: 1.0, stride: 1.0 };
+}
+
 /// The bindings of the columns `own`, constants first.
 pub(in crate::optimizer) fn bindings(tests: &[Test], own: &[Slot]) -> Vec<Binding> {
     let plain = tests.iter().enumerate().filter(|(_, test)| test.predicate.is_plain);
@@ -98,7 +111,7 @@ impl TableReader<'_> {
     pub(super) fn lookups(
         &self,
         tests: &[Test],
-        scatter: &dyn Fn(&Expr) -> f64,
+        locality: &dyn Fn(&Expr) -> Locality,
     ) -> Result<Vec<Path>> {
         let bound = bindings(tests, &self.source.slots);
         let mut paths = Vec::new();
@@ -116,7 +129,9 @@ impl TableReader<'_> {
             let rest = tests.iter().enumerate().filter(|(at, _)| !done.contains(at));
             let rest: Vec<Test> = rest.map(|(_, test)| test.clone()).collect();
             let varying = key.iter().find(|part| part.value.as_value().is_none());
-            let scatter = varying.map_or(1.0, |part| scatter(&part.value));
+            let Locality { scatter, stride } =
+                varying.map_or(Locality::RANDOM, |part| locality(&part.value));
+            let scatter = scatter.max(self.costs.pages_for(index, rows * stride)).min(1.0);
             let key = key.into_iter().map(|part| KeyValue {
                 value: part.value.clone(),
                 comparison: part.comparison,

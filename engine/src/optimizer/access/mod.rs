@@ -9,7 +9,7 @@ mod steps;
 
 use std::sync::Arc;
 
-pub(super) use lookup::{Binding, bindings};
+pub(super) use lookup::{Binding, Locality, bindings};
 
 use super::Switch;
 use super::context::Context;
@@ -139,10 +139,10 @@ impl<'a> TableReader<'a> {
         self.scans.iter().any(|scan| scan.ranges.ranges.is_empty())
     }
 
-    /// Every path when `tests` apply, the local ones among them. `scatter` tells how often a value
-    /// from earlier tables is far from the one before.
-    pub fn paths(&self, tests: &[Test], scatter: &dyn Fn(&Expr) -> f64) -> Result<Vec<Path>> {
-        let mut paths = self.lookups(tests, scatter)?;
+    /// Every path when `tests` apply, the local ones among them. `locality` tells in what order
+    /// a value from earlier tables comes.
+    pub fn paths(&self, tests: &[Test], locality: &dyn Fn(&Expr) -> Locality) -> Result<Vec<Path>> {
+        let mut paths = self.lookups(tests, locality)?;
         for scan in self.scans.iter().filter(|scan| self.may_read_ranges(scan.ranges.index)) {
             if !paths.iter().any(|path| lookup::reads_same_entries(path, scan)) {
                 paths.extend(self.range_paths(scan, tests));

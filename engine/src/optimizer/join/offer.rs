@@ -13,6 +13,7 @@ use super::set::MemberSet;
 use super::way::{Method, Way};
 use crate::error::Result;
 use crate::optimizer::Switch;
+use crate::optimizer::access::Locality;
 use crate::optimizer::estimate::{Conjunction, Load, Test};
 use crate::optimizer::hints::{Hints, Objection, Policy};
 use crate::optimizer::syntax::equality;
@@ -162,10 +163,10 @@ impl Offer<'_> {
 
     fn table_ways(&self, tests: Vec<Test>) -> Result<Vec<Way>> {
         let (reader, place) = (&self.member.reader, self.problem.place(1.0));
-        let reads = reader.reads(place, &tests, &|value| self.scatter(value))?;
+        let reads = reader.reads(place, &tests, &|value| self.locality(value))?;
         let mut ways: Vec<Way> = reads.into_iter().map(|read| self.nested_loop(read)).collect();
         if !self.at.is_first && self.member.needs.is_empty() {
-            for read in reader.reads(place, &[], &|_| 1.0)? {
+            for read in reader.reads(place, &[], &|_| Locality::RANDOM)? {
                 if !read.is_single() {
                     ways.extend(self.buffered(self.nested_loop(read), &tests)?);
                 }
@@ -294,8 +295,8 @@ impl Offer<'_> {
         })
     }
 
-    /// The share of an earlier member's values that are far from the one before.
-    fn scatter(&self, value: &Expr) -> f64 {
+    /// Only the driver's columns can come in order, and its other conditions leave gaps in them.
+    fn locality(&self, value: &Expr) -> Locality {
         let known = || {
             let driver = self.at.driver?;
             let slot = value
@@ -304,7 +305,7 @@ impl Offer<'_> {
             let column = self.problem.context.stored_column(slot)?;
             let statistics = column.table.statistics();
             let in_storage = statistics.columns[column.position].scatter;
-            Some(match driver.index {
+            let scatter = match driver.index {
                 None => in_storage,
                 Some(index)
                     if column.table.schema.indexes[index].parts[0].column == column.position =>
@@ -312,9 +313,13 @@ impl Offer<'_> {
                     0.0
                 }
                 Some(index) => in_storage.max(statistics.indexes.get(index)?.scatter),
-            })
+            };
+            let local = self.problem.members[driver.member].reader.local().iter();
+            let others = local.filter(|test| !test.predicate.reads.contains(&slot));
+            let kept: f64 = others.map(|test| test.fraction).product();
+            Some(Locality { scatter, stride: 1.0 / kept.max(f64::EPSILON) })
         };
-        known().unwrap_or(1.0)
+        known().unwrap_or(Locality::RANDOM)
     }
 }
 

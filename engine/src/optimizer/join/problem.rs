@@ -13,8 +13,9 @@ use crate::error::{Code, Error, Result};
 use crate::optimizer::access::TableReader;
 use crate::optimizer::context::Context;
 use crate::optimizer::estimate::{Load, Place, Test};
-use crate::optimizer::slots::{SlotSet, reads_of};
+use crate::optimizer::slots::{SlotSet, parameters, reads_of};
 use crate::optimizer::syntax::{all_of, boolean};
+use crate::plan::JoinKind;
 use crate::query::{Expr, ExprKind, Hint, Slot, SourceKind};
 
 pub(in crate::optimizer) struct Problem<'a> {
@@ -147,7 +148,7 @@ impl<'a> Problem<'a> {
         let is_table = |at: usize| !matches!(items[at].kind, ItemKind::Nest(..));
         let mut local = vec![Vec::new(); items.len()];
         for expr in conditions {
-            let needs = match expr.may_vary() {
+            let mut needs = match expr.may_vary() {
                 true => MemberSet::below(items.len()),
                 false => self.needs(&self.context.reads(&expr)),
             };
@@ -157,6 +158,9 @@ impl<'a> Problem<'a> {
                 _ => 1.0,
             });
             let place = self.place(sizes.fold(1.0, f64::max));
+            if self.reruns_a_subquery(&expr) {
+                needs |= self.filters_on(items, needs);
+            }
             let mut test = Test::new(place, expr)?;
             if let Some(only) = needs.iter().next().filter(|&at| needs.len() == 1 && is_table(at)) {
                 local[only].push(test);
@@ -173,6 +177,26 @@ impl<'a> Problem<'a> {
             self.conditions.push(Condition { test, needs, link_of: None });
         }
         Ok(local)
+    }
+
+    fn reruns_a_subquery(&self, condition: &Expr) -> bool {
+        let mut found = false;
+        condition.walk(&mut |part| {
+            if let ExprKind::Subquery { query, .. } = &part.kind {
+                found |= !self.needs(&parameters(query, self.context.sources)).is_empty();
+            }
+        });
+        found
+    }
+
+    /// The semi-joins and anti-joins that need no more than `members`. They only remove rows, and
+    /// for less than a subquery that runs again for each, so such a subquery waits for them.
+    fn filters_on(&self, items: &[Item], members: MemberSet) -> MemberSet {
+        let is_filter = |&at: &usize| {
+            matches!(items[at].kind, ItemKind::Nest(JoinKind::Semi(_) | JoinKind::Anti(_), _))
+                && self.needs(&items[at].reads(self.context)).is_subset(members | MemberSet::of(at))
+        };
+        (0..items.len()).filter(is_filter).collect()
     }
 
     /// What an OR over several members says of one: `(a.x = 1 AND b.y = 2) OR (a.x = 3 AND b.y = 4)`

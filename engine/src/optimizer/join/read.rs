@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::nest::{Nest, SemiJoinScan};
 use crate::cost::{Bill, Counts, KeyWork, Work};
 use crate::error::Result;
-use crate::optimizer::access::{Binding, Path, TableReader, bindings};
+use crate::optimizer::access::{Binding, Locality, Path, TableReader, bindings};
 use crate::optimizer::block::{Demand, plan_query};
 use crate::optimizer::context::Context;
 use crate::optimizer::estimate::{Load, Place, Test, distinct_values};
@@ -127,17 +127,17 @@ impl Reader<'_> {
         }
     }
 
-    /// The reads when the local tests and `joining` apply. `scatter` is as for [`TableReader::paths`].
+    /// The reads when the local tests and `joining` apply. `locality` is as for [`TableReader::paths`].
     pub fn reads(
         &self,
         place: Place,
         joining: &[Test],
-        scatter: &dyn Fn(&Expr) -> f64,
+        locality: &dyn Fn(&Expr) -> Locality,
     ) -> Result<Vec<Read>> {
         let tests = [self.local(), joining].concat();
         Ok(match self {
             Self::Table(table) => {
-                table.paths(&tests, scatter)?.into_iter().map(Read::of_path).collect()
+                table.paths(&tests, locality)?.into_iter().map(Read::of_path).collect()
             }
             Self::Derived(derived) => derived.reads(place, tests)?,
             Self::Json { source, load, .. } => {

@@ -146,6 +146,7 @@ impl Way {
     pub fn ms(&self, context: &Context, situation: &Situation, runs: f64) -> f64 {
         let traffic = self.traffic(context, situation);
         let mut meter = Meter::summing(&context.prices);
+        meter.repeats = runs;
         self.read.work.iter().for_each(|work| work.count(&traffic.read, &mut meter));
         self.filter.load.evaluation.count(traffic.filter.input, &mut meter);
         if situation.has_outer {
