@@ -1,10 +1,12 @@
 //! How many different values columns and keys have.
 
+use std::collections::BTreeMap;
+
 use crate::catalog::Table;
 use crate::optimizer::context::{Context, StoredColumn};
-use crate::query::{Expr, Slot};
+use crate::query::{Expr, Slot, SourceId};
 
-/// A column's distinct values other than NULL, from its histogram or its indexes.
+/// A column's distinct values other than NULL, from its indexes, its histogram or a sample.
 pub(in crate::optimizer) fn distinct_values(context: &Context, slot: Slot) -> Option<f64> {
     let Some(StoredColumn { table, position, .. }) = context.stored_column(slot) else {
         return context.derived_distinct.borrow().get(&slot).copied();
@@ -20,8 +22,11 @@ pub(in crate::optimizer) fn distinct_values(context: &Context, slot: Slot) -> Op
         };
         Some(before / key_rows(table, at, part + 1))
     });
-    let by_histogram = statistics.columns[position].histogram.as_ref().map(|h| h.distinct_values);
-    by_index.chain(by_histogram).reduce(f64::max).map(|values| values.max(1.0))
+    let column = &statistics.columns[position];
+    let by_histogram = column.histogram.as_ref().map(|histogram| histogram.distinct_values);
+    let leads = table.schema.indexes.iter().any(|index| index.parts[0].column == position);
+    let by_sample = (!leads && by_histogram.is_none()).then_some(column.distinct_values);
+    by_index.chain(by_histogram).chain(by_sample).reduce(f64::max).map(|values| values.max(1.0))
 }
 
 /// The mean number of entries for one value of an index's first `parts` parts.
@@ -45,32 +50,32 @@ pub(in crate::optimizer) fn null_fraction(context: &Context, slot: Slot) -> f64 
 
 /// The distinct values of some keys among `rows` rows.
 ///
-/// Keys without statistics count as `sqrt(rows)` values together, which is the guess that can be
-/// wrong by the smallest factor.
+/// A key that is computed, or has no statistics, counts as at most `sqrt(rows)` values, which is
+/// the guess that can be wrong by the smallest factor. Keys from one table have no more values
+/// together than it has rows.
 pub(in crate::optimizer) fn groups<'a>(
     context: &Context,
     keys: impl IntoIterator<Item = &'a Expr>,
     rows: f64,
 ) -> f64 {
-    let mut by_table: Vec<(Option<StoredColumn>, f64)> = Vec::new();
-    let mut guessed = false;
-    for slot in keys.into_iter().flat_map(|key| context.reads(key)) {
-        let (column, values) = (context.stored_column(slot), distinct_values(context, slot));
-        let same_table = by_table.iter_mut().find(|(known, _)| {
-            known.zip(column).is_some_and(|(a, b)| std::ptr::eq(a.source, b.source))
-        });
-        let (_, product) = match same_table {
-            Some(entry) => entry,
-            None => by_table.push_mut((column, 1.0)),
+    let mut by_table: BTreeMap<Option<SourceId>, (f64, f64)> = BTreeMap::new();
+    for key in keys {
+        let slots = context.reads(key);
+        let known: Option<f64> = slots.iter().map(|&slot| distinct_values(context, slot)).product();
+        let values = match known {
+            Some(values) if key.as_slot().is_some() => values,
+            _ => known.unwrap_or(rows).min(rows.sqrt()),
         };
-        *product *= values.unwrap_or(if guessed { 1.0 } else { rows.sqrt() });
-        guessed |= values.is_none();
+        let slot = slots.first().copied().filter(|_| slots.len() == 1);
+        let source = slot.and_then(|slot| Some(context.slots.get(slot.0)?.column?.0));
+        let stored = slot.and_then(|slot| context.stored_column(slot));
+        let most = stored.map_or(rows, |column| column.table.handler.rows() as f64);
+        by_table.entry(source).or_insert((1.0, most)).0 *= values;
     }
-    let possible: f64 = by_table
-        .into_iter()
-        .map(|(column, values)| {
-            column.map_or(values, |c| values.min(c.table.handler.rows() as f64))
-        })
-        .product();
-    possible.min(rows).max(1.0)
+    by_table
+        .into_values()
+        .map(|(values, most)| values.min(most))
+        .product::<f64>()
+        .min(rows)
+        .max(1.0)
 }

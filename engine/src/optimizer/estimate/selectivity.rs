@@ -102,6 +102,11 @@ fn equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
     if left.as_value().is_some() || right.as_value().is_some() {
         return columns().next().map(|_| EQUALITY_SELECTIVITY);
     }
+    // Two columns of one row are seldom independent, so their counts say little.
+    let source = |side: &Expr| Some(context.slots.get(side.as_slot()?.0)?.column?.0);
+    if source(left).is_some() && source(left) == source(right) {
+        return None;
+    }
     let values = columns().filter_map(|slot| distinct_values(context, slot)).reduce(f64::max)?;
     Some(columns().map(|slot| 1.0 - null_fraction(context, slot)).product::<f64>() / values)
 }

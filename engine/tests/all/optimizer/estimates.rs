@@ -88,3 +88,11 @@ fn every_constant_is_paid_by_some_plan() {
         assert!(after > before, "{name} prices nothing");
     }
 }
+
+#[test]
+fn a_join_without_indexes_is_estimated_from_a_sample() {
+    let mut s = shop();
+    let query = "SELECT * FROM customer c JOIN orders o ON o.total = c.region + 0 WHERE c.id <= 50";
+    let (estimated, real) = (estimated_rows(&mut s, query), s.rows(query).len() as f64);
+    assert!((estimated / real - 1.0).abs() < 0.05, "{estimated} for {real}");
+}

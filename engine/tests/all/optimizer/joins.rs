@@ -112,3 +112,20 @@ fn sixty_four_tables_are_joined_along_their_keys() {
     );
     assert_eq!(s.value(&query), "64");
 }
+
+#[test]
+fn a_correlated_subquery_waits_for_the_semi_join() {
+    let mut s = shop();
+    let query = "SELECT STRAIGHT_JOIN id FROM customer c
+                 WHERE region < (SELECT AVG(total) FROM orders WHERE customer_id = c.id)
+                   AND EXISTS (SELECT 1 FROM orders o WHERE o.id = c.id AND o.day = 0)";
+    let joined = query.replace("STRAIGHT_JOIN", "");
+    let sorted = |mut rows: Vec<String>| {
+        rows.sort();
+        rows
+    };
+    assert_eq!(sorted(s.rows(&joined)), sorted(s.rows(query)));
+    let tree = s.value(&format!("EXPLAIN ANALYZE {joined}"));
+    let subquery = tree.lines().find(|line| line.contains("avg(")).unwrap();
+    assert!(subquery.ends_with("loops=99)"), "{tree}");
+}
