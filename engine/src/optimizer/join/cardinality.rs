@@ -8,7 +8,7 @@ use std::ops::Add;
 
 use super::equality::Class;
 use super::set::MemberSet;
-use crate::optimizer::context::Context;
+use crate::optimizer::context::{Context, StoredColumn};
 use crate::optimizer::estimate::{UNKNOWN_SELECTIVITY, distinct_values, key_rows, null_fraction};
 use crate::query::Slot;
 
@@ -143,7 +143,7 @@ impl Cardinality {
             };
             let (a, b) = (key(a), key(b));
             let apart: f64 = a.iter().zip(&b).map(|(a, b)| a.distinct.max(b.distinct)).product();
-            let together = joint_values(context, &a).max(joint_values(context, &b));
+            let together = key_values(context, [&a, &b]);
             let holders =
                 shared.iter().fold(MemberSet::below(count), |all, &at| all & self.classes[at].0);
             for member in holders.iter() {
@@ -154,16 +154,26 @@ impl Cardinality {
     }
 }
 
-/// The distinct values of some columns of one member together.
-fn joint_values(context: &Context, columns: &[Values]) -> f64 {
-    let apart: f64 = columns.iter().map(|column| column.distinct).product();
-    let Some(stored) = columns.first().and_then(|column| context.stored_column(column.slot)) else {
-        return columns.iter().map(|column| column.distinct).fold(1.0, f64::max);
+/// The distinct values of the key on which two members are joined. An index on it knows them.
+/// Without one, the side that can have fewer is taken to hold the keys that the other refers to.
+fn key_values(context: &Context, sides: [&[Values]; 2]) -> f64 {
+    let indexed = sides.iter().filter_map(|columns| indexed_values(context, columns));
+    let most = |columns: &[Values]| {
+        let stored = columns.first().and_then(|column| context.stored_column(column.slot));
+        let distinct = columns.iter().map(|column| column.distinct);
+        match stored {
+            Some(stored) => distinct.product::<f64>().min(stored.table.handler.rows() as f64),
+            None => distinct.fold(1.0, f64::max),
+        }
     };
-    let rows = (stored.table.handler.rows() as f64).max(1.0);
-    let is_one = |position: usize| columns.iter().any(|c| c.slot == stored.source.slots[position]);
-    let exact = stored.table.schema.indexes.iter().position(|index| {
+    indexed.reduce(f64::max).unwrap_or_else(|| most(sides[0]).min(most(sides[1]))).max(1.0)
+}
+
+fn indexed_values(context: &Context, columns: &[Values]) -> Option<f64> {
+    let StoredColumn { table, source, .. } = context.stored_column(columns.first()?.slot)?;
+    let is_one = |position: usize| columns.iter().any(|c| c.slot == source.slots[position]);
+    let index = table.schema.indexes.iter().position(|index| {
         index.parts.get(..columns.len()).is_some_and(|parts| parts.iter().all(|p| is_one(p.column)))
-    });
-    exact.map_or(apart.min(rows), |index| rows / key_rows(stored.table, index, columns.len()))
+    })?;
+    Some(table.handler.rows() as f64 / key_rows(table, index, columns.len()))
 }
