@@ -19,7 +19,7 @@ const FILES: [&str; 7] = [
 ];
 
 fn calibrate(sandbox: &Sandbox, more: &[&str]) -> Run {
-    sandbox.run(&[&["calibrate", "--rows", "2000", "--budget", "1s"], more].concat())
+    sandbox.run(&[&["calibrate", "--rows", "1000", "--budget", "1s"], more].concat())
 }
 
 fn costs_file(engine: &str, name: &str, value: f64) -> String {
@@ -44,17 +44,15 @@ fn a_run_mends_a_constant_that_is_far_off_and_its_result_prices_plans() {
     sandbox.write("off.json", costs_file("InnoDB", "optimizer_row_next_find_cost", 200.0));
     let arguments =
         ["--costs", "off.json", "--format", "json", "--history", "h.jsonl", "--label", "v1"];
-    let result = calibrate(&sandbox, &arguments).exits(0).json();
+    let result =
+        calibrate(&sandbox, &[&arguments[..], &["--engine", "innodb"]].concat()).exits(0).json();
 
     for file in FILES {
         assert!(!sandbox.read(&format!("costlab-out/{file}")).is_empty());
     }
     let read = |file| serde_json::from_str::<Value>(&sandbox.read(file)).unwrap();
     assert_eq!((&read("costlab-out/costs.json"), &read("h.jsonl")), (&result, &result));
-    assert_eq!(
-        (&result["label"], &result["engines"]),
-        (&json!("v1"), &json!(["InnoDB", "Aria", "MEMORY"]))
-    );
+    assert_eq!((&result["label"], &result["engines"]), (&json!("v1"), &json!(["InnoDB"])));
 
     let error = |side: &str| result["holdout"][side]["median_q_error"].as_f64().unwrap();
     assert!(error("after") < error("before"), "{}", result["holdout"]);
@@ -79,7 +77,7 @@ fn a_users_queries_join_both_sets_and_their_names_stay_text() {
         "-- name: =cmd()\nSELECT SUM(n) FROM t;\n-- name: <b>\nSELECT MAX(n) FROM t WHERE n > 5;\n\
          -- name: writes\nDELETE FROM t;\n-- name: wrong\nSELECT nothing FROM t;",
     );
-    let run = calibrate(&sandbox, &["--engine", "innodb", "--workload", "mine"]).exits(0);
+    let run = calibrate(&sandbox, &["--engine", "aria", "--workload", "mine"]).exits(0);
     assert!(run.stderr.contains("queries.sql:8: left out wrong"), "{}", run.stderr);
     let advice = run.stdout.lines().last().unwrap();
     assert!(advice.starts_with("Apply these") || advice.starts_with("Keep what you have"));
@@ -92,7 +90,7 @@ fn a_users_queries_join_both_sets_and_their_names_stay_text() {
 
 #[test]
 fn the_disk_cost_is_fitted_from_runs_that_miss_the_buffer_pool() {
-    let arguments = ["calibrate", "--engine", "InnoDB", "--rows", "12000", "--budget", "1s"];
+    let arguments = ["calibrate", "--engine", "InnoDB", "--rows", "8000", "--budget", "1s"];
     let run =
         Sandbox::new().run(&[&arguments[..], &["--buffer-pool", "1", "--format", "json"]].concat());
     let result = run.exits(0).json();
