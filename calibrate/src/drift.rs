@@ -19,6 +19,9 @@ const BASELINE_NIGHTS: usize = 14;
 const NIGHTS_FOR_SCATTER: usize = 5;
 /// Dozens of figures are tested every night, so an alarm needs many standard deviations.
 const DEVIATIONS: f64 = 5.0;
+/// A tied constant's interval is mostly doubt that is the same every night, and not noise. So
+/// intervals excuse no more than this factor.
+const MOST_REACH: f64 = 2.5;
 
 /// A figure that is followed over the nights.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -239,6 +242,7 @@ fn is_shift(figure: &Figure, baseline: &[Interval], value: Interval) -> bool {
         false => (interval.fitted / interval.low).ln(),
     };
     let reaches = median(baseline, |it| reach(it, distance > 0.0)) + reach(&value, distance < 0.0);
+    let reaches = reaches.min(MOST_REACH.ln());
     let noise = if baseline.len() >= NIGHTS_FOR_SCATTER {
         let scatter = MAD_TO_SD * median(baseline, |night| (night.fitted.ln() - level).abs());
         (DEVIATIONS * scatter).max(reaches / 2.0)

@@ -7,7 +7,7 @@ use super::tables::{Table, Tables};
 use super::{Expectation, Experiment, Pattern, flatten};
 
 pub(super) fn all(tables: &Tables) -> Vec<Experiment> {
-    flatten([sorts(tables), temporary_tables(tables)])
+    flatten([sorts(tables), sorts_by_width(tables), temporary_tables(tables)])
 }
 
 /// Asking for the last row alone makes the target sort them all, and send one.
@@ -28,20 +28,26 @@ fn sorts(tables: &Tables) -> Pattern {
             format!("SELECT amount FROM {name} t USE INDEX () ORDER BY {keys} LIMIT {last}, 1");
         pattern.add(format!("{name}-{variant}"), &plan, sql);
     }
+    pattern
+}
+
+/// Only the embedded engine has constants for the bytes that a sort holds and the rows that it keeps.
+fn sorts_by_width(tables: &Tables) -> Pattern {
+    let Tables { small, medium, wide, .. } = *tables;
+    let mut pattern = Pattern::new("sort");
+    if tables.flavor != Flavor::Embedded {
+        return pattern;
+    }
+    let plan = Expectation::scan().then(Step::Sort);
     for (Table { name, .. }, columns) in
-        [(small, "amount"), (medium, "amount, label"), (small, "filler")]
+        [(small, "amount"), (medium, "amount, label"), (small, "filler"), (wide, "filler")]
     {
         let sql = format!("SELECT {columns} FROM {name} t USE INDEX () ORDER BY partner");
         pattern.add(format!("{name}-all-{}", columns.replace(", ", "-")), &plan, sql);
     }
-    if tables.flavor == Flavor::Embedded {
-        let wide = tables.wide.name;
-        let sql = format!("SELECT filler FROM {wide} t USE INDEX () ORDER BY partner");
-        pattern.add("wide-all-filler", &plan, sql);
-        for Table { name, .. } in tables.sizes() {
-            let sql = format!("SELECT amount FROM {name} t USE INDEX () ORDER BY partner LIMIT 10");
-            pattern.add(format!("{name}-first-ten"), &plan, sql);
-        }
+    for Table { name, .. } in tables.sizes() {
+        let sql = format!("SELECT amount FROM {name} t USE INDEX () ORDER BY partner LIMIT 10");
+        pattern.add(format!("{name}-first-ten"), &plan, sql);
     }
     pattern
 }
@@ -50,13 +56,15 @@ fn sorts(tables: &Tables) -> Pattern {
 fn temporary_tables(tables: &Tables) -> Pattern {
     let mut pattern = Pattern::new("temporary table");
     let plan = Expectation::scan().then(Step::TemporaryTable);
+    // MariaDB would sort the groups too, and price that as a sort of every row.
+    let unsorted = if tables.flavor == Flavor::MariaDb { " ORDER BY NULL" } else { "" };
     for Table { name, rows, .. } in [tables.small, tables.medium] {
         for (variant, key) in
             [("few-groups", "amount"), ("many-groups", "partner"), ("two-keys", "shelf, amount")]
         {
             let sql = format!(
                 "SELECT {key}, SUM(shelf) AS total FROM {name} t USE INDEX () \
-                 GROUP BY {key} HAVING total < 0"
+                 GROUP BY {key} HAVING total < 0{unsorted}"
             );
             pattern.add(format!("{name}-{variant}"), &plan, sql);
         }
