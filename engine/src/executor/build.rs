@@ -16,6 +16,9 @@ use crate::error::Result;
 use crate::plan::{GroupMethod, Node, Operator};
 use crate::query::SetOperator;
 
+/// Up to this many first rows of an order are found with a priority queue. More are quicker to sort.
+pub(crate) const PRIORITY_QUEUE_ROWS: u64 = 256;
+
 /// The node that an iterator is being built for.
 #[derive(Clone, Copy)]
 pub(super) struct Site<'a> {
@@ -112,8 +115,10 @@ fn operator<'a>(site: Site<'a>, compiler: &mut Compiler<'a>) -> BoxedIterator<'a
         Operator::Sort { input, keys, carried, keep } => {
             let (input, key) = (site.input(input, compiler), compiler.sort_key(keys));
             match *keep {
-                Some(keep) => site.finish(TopSort::new(input, key, carried, keep, site)),
-                None => site.finish(Sort::new(input, key, carried, site)),
+                Some(keep @ ..=PRIORITY_QUEUE_ROWS) => {
+                    site.finish(TopSort::new(input, key, carried, keep, site))
+                }
+                keep => site.finish(Sort::new(input, key, carried, keep, site)),
             }
         }
         Operator::Limit { input, limit } => {

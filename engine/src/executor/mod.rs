@@ -22,6 +22,7 @@ use std::cell::RefCell;
 use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
+pub(crate) use build::PRIORITY_QUEUE_ROWS;
 use expression::Compiler;
 pub(crate) use expression::{Evaluator, evaluate};
 pub(crate) use profile::{NodeCounters, PartialMatch, Profile, Timing, all_nodes, nested_nodes};

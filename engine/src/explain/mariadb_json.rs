@@ -6,7 +6,7 @@ use super::number::{Object, buffer_text, figure, percent};
 use super::outline::{Block, Body, Operation};
 use super::{Run, Subject, cost_terms};
 use crate::cost::Cost;
-use crate::executor::PartialMatch;
+use crate::executor::{PRIORITY_QUEUE_ROWS, PartialMatch};
 use crate::plan::{Node, Operator, QueryPlan, SubqueryPlan, SubqueryStrategy};
 
 pub(super) fn document(subject: &Subject<'_>, run: &Run<'_>, is_in_progress: bool) -> Object {
@@ -116,7 +116,7 @@ impl Printer<'_> {
         json.set("r_loops", counters.loops.get());
         json.set_some("r_total_time_ms", self.own_ms([node]));
         json.set_some("r_limit", *keep);
-        json.set("r_used_priority_queue", keep.is_some());
+        json.set("r_used_priority_queue", keep.is_some_and(|keep| keep <= PRIORITY_QUEUE_ROWS));
         json.set("r_output_rows", self.per_loop(counters.stored.get() as f64, node));
         json.set("r_buffer_size", buffer_text(counters.buffer_bytes.get()));
         json.set("r_sort_mode", "sort_key,packed_addon_fields");

@@ -5,11 +5,13 @@
 //! - `speed`: load and queries at scale 0.1, beside the server that `COSTLAB_TEST_MARIADB11` names,
 //!   whose rows the engine must return.
 //! - `overhead`: what EXPLAIN ANALYZE adds to a query's time.
+//! - `sampling`: how close its sampled times come to the truth.
 //! - `planning`: ten plans for each query, and a join of 64 tables.
 //! - `scale`: scale 1 beside scale 0.1, where the engine must give the published answers.
 
 mod answers;
 mod loaded;
+mod sampling;
 
 use std::error::Error;
 use std::time::Duration;
@@ -32,6 +34,9 @@ fn main() -> Result<()> {
     }
     if wants("overhead") {
         overhead(&mut engine)?;
+    }
+    if wants("sampling") {
+        sampling::report(&mut engine)?;
     }
     if wants("planning") {
         planning(&mut engine)?;

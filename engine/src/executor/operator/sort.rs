@@ -1,4 +1,7 @@
-//! Sorts all of its input in memory.
+//! Sorts its input in memory.
+//!
+//! If only the first rows are wanted, but too many for a priority queue, the buffer is cut back to
+//! them whenever it has twice as many.
 
 use crate::error::Result;
 use crate::executor::build::Site;
@@ -13,6 +16,7 @@ pub(in crate::executor) struct Sort<'a> {
     input: BoxedIterator<'a>,
     key: SortKeyEncoder<'a>,
     carried: &'a [Slot],
+    keep: usize,
     sorter: Sorter<'a>,
     position: usize,
     counters: &'a NodeCounters,
@@ -23,12 +27,14 @@ impl<'a> Sort<'a> {
         input: BoxedIterator<'a>,
         key: SortKeyEncoder<'a>,
         carried: &'a [Slot],
+        keep: Option<u64>,
         site: Site<'a>,
     ) -> Self {
         Self {
             input,
             key,
             carried,
+            keep: keep.and_then(|keep| keep.try_into().ok()).unwrap_or(usize::MAX),
             sorter: Sorter::new(site),
             position: 0,
             counters: site.counters,
@@ -41,11 +47,18 @@ impl RowIterator for Sort<'_> {
         self.sorter.clear();
         self.position = 0;
         self.input.init(row)?;
+        let mut cut: Option<Vec<u8>> = None;
         while self.input.next(row)? {
-            self.sorter.add(self.key.key(row)?, self.carried, row)?;
+            let key = self.key.key(row)?;
+            if cut.as_deref().is_none_or(|cut| key < cut) {
+                self.sorter.add(key, self.carried, row)?;
+            }
+            if self.sorter.len() / 2 > self.keep {
+                cut = Some(self.sorter.keep_least(self.keep)?);
+            }
         }
         self.counters.fills.add(1);
-        self.counters.stored.add(self.sorter.len() as u64);
+        self.counters.stored.add(self.sorter.len().min(self.keep) as u64);
         self.sorter.sort()
     }
 

@@ -80,6 +80,26 @@ impl<'a> Sorter<'a> {
         sort(&mut self.entries, &self.arena, self.runtime)
     }
 
+    /// Before a sort, drops all but the least `count` entries, and returns the least key dropped.
+    pub fn keep_least(&mut self, count: usize) -> Result<Vec<u8>> {
+        let arena = &self.arena;
+        let mut order: Vec<_> = self.entries.iter().collect();
+        let (_, &mut cut, _) = order.select_nth_unstable_by(count, |a, b| a.compare(b, arena));
+        let (mut entries, mut kept) = (Vec::with_capacity(self.entries.len()), Vec::new());
+        for (position, entry) in self.entries.iter().enumerate() {
+            if entry.compare(cut, arena).is_lt() {
+                let end = self.entries.get(position + 1).map_or(arena.len(), |next| next.start);
+                entries.push(Entry { start: kept.len(), ..*entry });
+                kept.extend_from_slice(&arena[entry.start..end]);
+            }
+        }
+        let cut = cut.key(arena).to_vec();
+        (self.entries, self.arena) = (entries, kept);
+        self.memory.clear();
+        self.memory.grow(self.entries.len() * size_of::<Entry>() + self.arena.len())?;
+        Ok(cut)
+    }
+
     /// Keeps one entry for each key, after a sort.
     pub fn remove_duplicates(&mut self) {
         self.entries.dedup_by(|one, other| one.key(&self.arena) == other.key(&self.arena));

@@ -41,6 +41,8 @@ fn memory_past_the_limit_is_an_error_that_names_its_cause() {
         assert_eq!(error.code(), 1037, "{sql}");
         assert!(message.contains(cause) && message.contains("max_query_memory"), "{message}");
     }
+    let sql = "SELECT seq FROM seq_1_to_50000 ORDER BY seq * 2 DESC LIMIT 1 OFFSET 999";
+    assert_eq!(session.value(sql), "49001");
     session.run("SET tmp_table_size = 65536");
     assert_eq!(session.value("SELECT COUNT(DISTINCT seq + 1) FROM seq_1_to_50000"), "50000");
 }

@@ -95,14 +95,14 @@ fn set_operations_count_copies() {
 #[test]
 fn pages_of_an_order_with_ties_fit_together() {
     let mut session = session("");
-    let mut records = fill(&mut session, "t", 300, 6);
+    let mut records = fill(&mut session, "t", 1800, 6);
     records.sort_by_key(|it| (std::cmp::Reverse(it.a), it.b));
     let expected: Vec<_> = records.iter().map(|it| it.id.to_string()).collect();
     let sql =
         "SELECT id FROM t ORDER BY a DESC, CONCAT('a prefix longer than a sort key holds', b)";
     assert_eq!(session.rows(sql), expected);
-    let page = |page: usize| session.rows(&format!("{sql} LIMIT 50 OFFSET {}", page * 50));
-    assert_eq!((0..6).flat_map(page).collect::<Vec<_>>(), expected);
+    let page = |page: usize| session.rows(&format!("{sql} LIMIT 150 OFFSET {}", page * 150));
+    assert_eq!((0..12).flat_map(page).collect::<Vec<_>>(), expected);
     assert!(
         session.value(&format!("EXPLAIN FORMAT=TREE {sql} LIMIT 5")).contains("limit input to 5")
     );
