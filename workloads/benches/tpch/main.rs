@@ -130,12 +130,16 @@ fn scale(mut small: Loaded) -> Result<()> {
 
     let mut large = Loaded::new(&TargetSpec::embedded(), 1.0)?;
     println!("query  scale 0.1 ms  scale 1 ms  ratio");
-    let mut large_times = Vec::new();
+    let (mut large_times, mut faults) = (Vec::new(), Vec::new());
     for ((number, query), small_ms) in (1..).zip(large.queries()).zip(&small_times) {
         let (rows, ms) = large.best(&query.sql, RUNS, BUDGET)?;
-        answers::check(number, &rows).map_err(|fault| format!("{}: {fault}", query.name))?;
+        faults
+            .extend(answers::check(number, &rows).err().map(|it| format!("{}: {it}", query.name)));
         large_times.push(ms);
         println!("{:5}  {small_ms:12.2}  {ms:10.2}  {:5.1}", query.name, ms / small_ms);
+    }
+    if !faults.is_empty() {
+        return Err(faults.join("; ").into());
     }
     println!(
         "scale 1: all answers are the published ones; the queries take {:.1} times as long in all \

@@ -93,7 +93,7 @@ impl<'a> HashJoin<'a> {
         }
         self.site.counters.stored.add(self.rows.table.rows() as u64);
         self.is_built = true;
-        Ok(())
+        self.rows.seal()
     }
 
     /// Whether the table is built and empty, so that an inner or semi-join has no rows.

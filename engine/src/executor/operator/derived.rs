@@ -64,7 +64,7 @@ impl<'a> Derived<'a> {
             }
         }
         self.counters.stored.add(self.rows.table.rows() as u64);
-        Ok(())
+        self.rows.seal()
     }
 }
 

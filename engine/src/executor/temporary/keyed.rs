@@ -1,5 +1,7 @@
 //! Rows under keys that may repeat.
 
+use std::ops::Range;
+
 use super::TemporaryTable;
 use crate::error::Result;
 use crate::executor::build::Site;
@@ -8,60 +10,72 @@ use crate::executor::runtime::Memory;
 use crate::query::Slot;
 use crate::value::Value;
 
-const END: usize = usize::MAX;
-
-/// A temporary table in which each key leads to a chain of rows, in the order of their arrival.
+/// A temporary table that is filled, sealed, and then searched. Sealing puts each key's rows
+/// together, in the order of their arrival, so that reading them waits for memory once.
 pub(in crate::executor) struct KeyedRows<'a> {
     pub table: TemporaryTable<'a>,
-    /// Empty until a key repeats: up to then, key and row have the same number.
-    chains: Vec<Chain>,
-    /// For each row, the next one with its key.
-    links: Vec<usize>,
-    /// The row that `next_match` returns.
-    cursor: usize,
+    /// Each row's key, while filling. It is empty until a key repeats: up to then, key and row have
+    /// the same number.
+    keys: Vec<usize>,
+    /// Where each key's rows start in the sealed order, and last where they end.
+    bounds: Vec<usize>,
+    /// The row at each position of that order, unless the table could move the rows there.
+    order: Vec<usize>,
+    /// The positions that `next_match` has yet to return.
+    matches: Range<usize>,
     memory: Memory<'a>,
-}
-
-struct Chain {
-    first: usize,
-    last: usize,
 }
 
 impl<'a> KeyedRows<'a> {
     pub fn new(table: TemporaryTable<'a>, site: Site<'a>) -> Self {
-        let memory = site.memory("a hash table");
-        Self { table, chains: Vec::new(), links: Vec::new(), cursor: END, memory }
+        let (keys, bounds, order) = (Vec::new(), Vec::new(), Vec::new());
+        Self { table, keys, bounds, order, matches: 0..0, memory: site.memory("a hash table") }
     }
 
     pub fn clear(&mut self) {
         self.table.clear();
-        self.chains.clear();
-        self.links.clear();
+        self.keys.clear();
+        self.bounds.clear();
+        self.order.clear();
         self.memory.clear();
-        self.cursor = END;
+        self.matches = 0..0;
     }
 
     #[inline]
     pub fn add(&mut self, key: Key<'_>, slots: &[Slot], row: &[Value]) -> Result<()> {
-        let number = self.table.rows();
         let (key, is_new) = self.table.add_key(key)?;
-        self.table.add_row(slots, row)?;
-        if self.links.is_empty() {
-            if is_new {
-                return Ok(());
-            }
-            self.memory.grow(number * (size_of::<Chain>() + size_of::<usize>()))?;
-            self.chains.extend((0..number).map(|row| Chain { first: row, last: row }));
-            self.links.resize(number, END);
+        if !is_new || !self.keys.is_empty() {
+            let known = self.keys.len();
+            self.keys.extend(known..self.table.rows());
+            self.keys.push(key);
+            // Each row will also have its place in `order`.
+            self.memory.grow(2 * size_of::<usize>() * (self.keys.len() - known))?;
         }
-        self.links.push(END);
-        if is_new {
-            self.chains.push(Chain { first: number, last: number });
-            self.memory.grow(size_of::<Chain>())?;
-        } else {
-            self.links[std::mem::replace(&mut self.chains[key].last, number)] = number;
+        self.table.add_row(slots, row)
+    }
+
+    /// Ends the filling, with a counting sort of the rows by their keys.
+    pub fn seal(&mut self) -> Result<()> {
+        if self.keys.is_empty() {
+            return Ok(());
         }
-        self.memory.grow(size_of::<usize>())
+        self.memory.grow(size_of::<usize>() * self.table.keys())?;
+        self.bounds.resize(self.table.keys() + 1, 0);
+        for &key in &self.keys {
+            self.bounds[key] += 1;
+        }
+        for key in 1..self.bounds.len() {
+            self.bounds[key] += self.bounds[key - 1];
+        }
+        self.order.resize(self.keys.len(), 0);
+        for (number, &key) in self.keys.iter().enumerate().rev() {
+            self.bounds[key] -= 1;
+            self.order[self.bounds[key]] = number;
+        }
+        if self.table.reorder(&self.order)? {
+            self.order.clear();
+        }
+        Ok(())
     }
 
     /// Goes to the rows with this key. `None`, a key with a NULL, has none.
@@ -71,19 +85,18 @@ impl<'a> KeyedRows<'a> {
             Some(key) => self.table.find(key)?,
             None => None,
         };
-        let first_row = |key: usize| self.chains.get(key).map_or(key, |chain| chain.first);
-        self.cursor = found.map_or(END, first_row);
+        self.matches = match found {
+            None => 0..0,
+            Some(key) if self.bounds.is_empty() => key..key + 1,
+            Some(key) => self.bounds[key]..self.bounds[key + 1],
+        };
         Ok(())
     }
 
     /// The record of the key's next row.
     #[inline]
     pub fn next_match(&mut self) -> Result<Option<&[u8]>> {
-        let number = self.cursor;
-        if number == END {
-            return Ok(None);
-        }
-        self.cursor = self.links.get(number).copied().unwrap_or(END);
-        self.table.record(number).map(Some)
+        let Some(position) = self.matches.next() else { return Ok(None) };
+        self.table.record(self.order.get(position).copied().unwrap_or(position)).map(Some)
     }
 }

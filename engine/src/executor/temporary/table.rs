@@ -132,6 +132,26 @@ impl<'a> TemporaryTable<'a> {
         Ok(())
     }
 
+    /// Renumbers the rows so that they come in this order. Rows in Aria stay, and it returns false.
+    pub fn reorder(&mut self, order: &[usize]) -> Result<bool> {
+        if self.aria.is_some() {
+            return Ok(false);
+        }
+        // For a moment the rows are there twice.
+        let mut copy = self.site.memory("a hash table");
+        copy.grow(self.records.len() + size_of_val(order))?;
+        self.starts.push(self.records.len());
+        let mut records = Vec::with_capacity(self.records.len());
+        let mut starts = Vec::with_capacity(order.len());
+        for &number in order {
+            starts.push(records.len());
+            records.extend_from_slice(&self.records[self.starts[number]..self.starts[number + 1]]);
+            self.site.runtime.check_at(starts.len() as u64)?;
+        }
+        (self.records, self.starts) = (records, starts);
+        Ok(true)
+    }
+
     /// Reads the row at `position` and steps past it, or returns false at the end.
     #[inline]
     pub fn scan(
