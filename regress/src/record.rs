@@ -8,7 +8,7 @@ use crate::diff::PlanDiff;
 use crate::explain::{explain_all, is_out_of_reach, out_of_reach_note};
 use crate::snapshot::{Recorded, Snapshot};
 use crate::verify::reason_not_to_run;
-use crate::{Finding, Options, Result, Store, Work};
+use crate::{Finding, Options, Result, Store, Work, figures};
 
 /// What [`record`] does to a snapshot that exists. It never changes an accepted shape: that is
 /// for a review.
@@ -50,7 +50,8 @@ pub fn record(
     let queries = options.queries(workload)?;
     let plans = explain_all(target, workload, &queries, options)?;
     let (surveyor, recording) = Default::default();
-    let mut recorder = Recorder { workload, target, store, options, surveyor, recording };
+    let mut recorder =
+        Recorder { workload, target, store, options, surveyor, recording, changed: 0 };
     let mut out_of_reach = 0;
     for (done, (query, plan)) in queries.iter().zip(plans).enumerate() {
         interrupt::check()?;
@@ -63,6 +64,10 @@ pub fn record(
         }
     }
     recorder.recording.notes.extend(out_of_reach_note(out_of_reach));
+    if recorder.changed > 0 {
+        let plans = figures::count(recorder.changed, "plan differs", "plans differ");
+        recorder.recording.notes.push(format!("{plans} from what is recorded: `check` shows how"));
+    }
     Ok(recorder.recording)
 }
 
@@ -73,6 +78,8 @@ struct Recorder<'a> {
     options: &'a Options<'a>,
     surveyor: Surveyor,
     recording: Recording,
+    /// How many plans no longer have an accepted shape.
+    changed: usize,
 }
 
 impl Recorder<'_> {
@@ -108,8 +115,7 @@ impl Recorder<'_> {
                     snapshot.sql = query.sql.clone();
                 }
             }
-            None => self
-                .note(query, "its plan has changed, and its snapshot is kept: `check` shows how"),
+            None => self.changed += 1,
         }
         if snapshot.to_string() == before {
             self.recording.kept.push(query.name.clone());
@@ -128,7 +134,7 @@ impl Recorder<'_> {
         match &work {
             Ok(_) => {}
             Err(error @ costlab_probe::Error::TimedOut(_)) => {
-                self.note(query, &format!("no work is recorded: {error}"));
+                self.recording.notes.push(format!("{}: no work is recorded: {error}", query.name));
             }
             Err(error) => self.refuse(query, error),
         }
@@ -140,9 +146,5 @@ impl Recorder<'_> {
         finding.refuse(error);
         finding.fails = true;
         self.recording.refused.push(finding);
-    }
-
-    fn note(&mut self, query: &Query, note: &str) {
-        self.recording.notes.push(format!("{}: {note}", query.name));
     }
 }

@@ -17,7 +17,7 @@ use crate::terminal;
 /// Compare a workload's plans on two targets, or under two sets of cost constants
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
-  costlab compare slow.log --base mysql://app@old/shop --head mysql://app@new/shop --verify --suggest
+  costlab compare slow.log --base mysql://old/shop --head mysql://new/shop --verify --suggest
   costlab compare tpch --head-costs costlab-out/costs.json")]
 pub struct Args {
     /// A workload folder, a .sql file, a query log, or a built-in name such as tpch

@@ -161,7 +161,7 @@ fn file_stem(name: &str) -> String {
 
 fn is_windows_device(name: &str) -> bool {
     let first_part = name.split('.').next().unwrap_or_default().to_ascii_lowercase();
-    let is_port = matches!(first_part.as_bytes(), [b'c', b'o', b'm', n] | [b'l', b'p', b't', n] if n.is_ascii_digit());
+    let is_port = matches!(first_part.strip_suffix(char::is_numeric), Some("com" | "lpt"));
     is_port || ["con", "prn", "aux", "nul"].contains(&first_part.as_str())
 }
 

@@ -42,38 +42,36 @@ impl Limit {
 
 impl Block {
     pub fn read(sql: &str, tables: &[Rc<TableInfo>]) -> Self {
-        let mut block = Self { limit: limit(sql), has_total_order: false, has_loose_groups: false };
-        let parsed =
-            Parser::new(&MySqlDialect {}).try_with_sql(sql).and_then(|mut it| it.parse_query());
-        let Ok(query) = parsed else { return block };
-        let Some(select) = first_select(&query.body) else { return block };
+        let unknown = Self { limit: limit(sql), has_total_order: false, has_loose_groups: false };
+        let parser = Parser::new(&MySqlDialect {}).try_with_sql(sql);
+        let Ok(query) = parser.and_then(|mut parser| parser.parse_query()) else { return unknown };
+        let Some(select) = first_select(&query.body) else { return unknown };
         let is_compound = !matches!(*query.body, SetExpr::Select(_));
         let columns = Columns::of(select, tables, is_compound);
 
-        let groups = match &select.group_by {
-            GroupByExpr::Expressions(groups, _) if !is_compound => groups.as_slice(),
-            _ => &[],
-        };
         let by_order = columns.known_from(order_by(&query));
-        let all_known = |expressions: &[Expr]| {
-            !expressions.is_empty()
-                && expressions.iter().all(|it| by_order.contains(&columns.key(it)))
-        };
-        let is_one_row =
-            !is_compound && groups.is_empty() && columns.outputs.iter().any(is_aggregate);
-        block.has_total_order = is_one_row
-            || all_known(groups)
-            || (columns.outputs.len() == select.projection.len() && all_known(&columns.outputs))
-            || (!is_compound && columns.sources.iter().all(|source| source.is_settled(&by_order)));
-
-        if !groups.is_empty() || is_one_row {
-            let by_group = columns.known_from(groups.iter());
-            let mut bare = columns.outputs.iter().filter(|output| is_column(output));
-            let has_star = columns.outputs.len() < select.projection.len();
-            block.has_loose_groups = bare.any(|column| !by_group.contains(&columns.key(column)))
-                || (has_star && !columns.sources.iter().all(|source| source.is_settled(&by_group)));
+        let orders_outputs = !columns.has_star && columns.are_known(&columns.outputs, &by_order);
+        if is_compound {
+            return Self { has_total_order: orders_outputs, ..unknown };
         }
-        block
+        let groups = match &select.group_by {
+            GroupByExpr::Expressions(groups, _) => groups.as_slice(),
+            GroupByExpr::All(_) => &[],
+        };
+        if groups.is_empty() && !columns.outputs.iter().any(is_aggregate) {
+            return Self {
+                has_total_order: orders_outputs || columns.settle_row(&by_order),
+                ..unknown
+            };
+        }
+        let by_group = columns.known_from(groups.iter());
+        let bare_columns = columns.outputs.iter().filter(|output| is_column(output));
+        Self {
+            has_total_order: orders_outputs || columns.are_known(groups, &by_order),
+            has_loose_groups: !columns.are_known(bare_columns, &by_group)
+                || (columns.has_star && !columns.settle_row(&by_group)),
+            ..unknown
+        }
     }
 }
 
@@ -151,6 +149,7 @@ struct Columns<'a> {
     sources: Vec<Source<'a>>,
     /// The select list, without stars.
     outputs: Vec<Expr>,
+    has_star: bool,
     /// The name of each output that has one of its own.
     aliases: Vec<(String, usize)>,
     equalities: Vec<(&'a Expr, &'a Expr)>,
@@ -169,6 +168,7 @@ impl<'a> Columns<'a> {
                 columns.outputs.push(expr.clone());
             }
         }
+        columns.has_star = columns.outputs.len() < select.projection.len();
         for joined in &select.from {
             columns.add_join(joined, tables);
         }
@@ -232,6 +232,19 @@ impl<'a> Columns<'a> {
                 _ => {}
             }
         }
+    }
+
+    fn are_known<'e>(
+        &self,
+        items: impl IntoIterator<Item = &'e Expr>,
+        known: &HashSet<String>,
+    ) -> bool {
+        items.into_iter().all(|item| known.contains(&self.key(self.resolve(item))))
+    }
+
+    /// Whether `known` leaves only one row of each table.
+    fn settle_row(&self, known: &HashSet<String>) -> bool {
+        self.sources.iter().all(|source| source.is_settled(known))
     }
 
     /// One spelling for an expression: `alias.column` for a column of a known table.

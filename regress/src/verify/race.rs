@@ -17,7 +17,7 @@ const CHEAP_ROUNDS: usize = 9;
 const CHEAP_TIME: Duration = Duration::from_millis(500);
 /// Past this many rounds, a query is as good as on the threshold.
 const MAX_ROUNDS: usize = 200;
-/// A side that has run out of time this often in a row is not run again. Once could be a cold cache.
+/// A side that runs out of time this often in a row is not run again. Once could be a cold cache.
 const MAX_TIMEOUTS: u32 = 2;
 
 /// How long a query took on each side.

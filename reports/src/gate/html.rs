@@ -8,6 +8,7 @@ use super::wording;
 use crate::escape::{terminal, terminal_lines};
 
 const STYLE: &str = include_str!("page.css");
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// The report as an HTML page.
 pub fn html(report: &Report) -> String {
@@ -20,7 +21,7 @@ pub fn html(report: &Report) -> String {
             head {
                 meta charset="utf-8";
                 meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
                 title { "Query plans: " (outcome) }
                 style { (PreEscaped(STYLE)) }
             }
@@ -28,7 +29,9 @@ pub fn html(report: &Report) -> String {
                 h1 { "Query plans: " span class=(outcome) { (outcome) } }
                 (overview(report))
                 @if !noteworthy.is_empty() { (index(&noteworthy, true)) }
-                @for (number, finding) in noteworthy.iter().enumerate() { (section(number, finding)) }
+                @for (number, finding) in noteworthy.iter().enumerate() {
+                    (section(number, finding))
+                }
                 @if !others.is_empty() {
                     details {
                         summary { (others.len()) " unchanged" }
@@ -57,11 +60,17 @@ fn index(findings: &[&Finding], has_sections: bool) -> Markup {
     let is_measured = findings.iter().any(|it| it.timing.is_some() || it.work.is_some());
     html! {
         table.index {
-            tr { th { "Query" } th { "Verdict" } th { "Plan" } @if is_measured { th { "Measured" } } }
+            tr {
+                th { "Query" } th { "Verdict" } th { "Plan" }
+                @if is_measured { th { "Measured" } }
+            }
             @for (number, finding) in findings.iter().enumerate() {
                 @let name = terminal(&finding.name);
                 tr {
-                    td { @if has_sections { a href={ "#query-" (number) } { (name) } } @else { (name) } }
+                    td {
+                        @if has_sections { a href={ "#query-" (number) } { (name) } }
+                        @else { (name) }
+                    }
                     td { (badge(finding)) }
                     td { (prose(&finding.summary())) }
                     @if is_measured {
@@ -92,8 +101,12 @@ fn section(number: usize, finding: &Finding) -> Markup {
             h2 { (terminal(&finding.name)) " " (badge(finding)) }
             p { (prose(&finding.summary())) }
             dl {
-                @if let Some(location) = &finding.location { dt { "file" } dd { (terminal(&location.to_string())) } }
-                @for detail in finding.details() { dt { (detail.label) } dd { (prose(&detail.text)) } }
+                @if let Some(location) = &finding.location {
+                    dt { "file" } dd { (terminal(&location.to_string())) }
+                }
+                @for detail in finding.details() {
+                    dt { (detail.label) } dd { (prose(&detail.text)) }
+                }
             }
             (side_by_side(&hunks(&finding.plans)))
             @if let Some(remedy) = &finding.remedy {
@@ -117,7 +130,9 @@ fn side_by_side(hunks: &[Hunk]) -> Markup {
                         tr {
                             @for side in [Side::Base, Side::Head] {
                                 @match hunk.lines[side].get(row) {
-                                    Some(line) => td.(side).differs[!hunk.same_shape] { (step(line)) },
+                                    Some(line) => td.(side).differs[!hunk.same_shape] {
+                                        (step(line))
+                                    },
                                     None => td {},
                                 }
                             }

@@ -36,7 +36,7 @@ fn snapshot_never_replaces_an_accepted_shape() {
     let sandbox = without_index();
     let before = sandbox.read("w/snapshots/history.plan.toml");
     let run = sandbox.run(&["snapshot", "w", "--refresh", "--verify"]).exits(0);
-    assert!(run.stderr.contains("history: its plan has changed"), "{}", run.stderr);
+    assert!(run.stderr.contains("1 plan differs from what is recorded"), "{}", run.stderr);
     assert_eq!(sandbox.read("w/snapshots/history.plan.toml"), before);
 }
 
