@@ -25,13 +25,13 @@ pub(super) struct Candidate {
 }
 
 /// Groups of candidates, each a larger change than the one before: one table's index or one
-/// setting, then all indexes or the join order, and then both.
+/// setting, then all indexes or the join order, then both, and last all indexes with a setting.
 pub(super) fn rewritings(
     sql: &str,
     plans: Both<&Plan>,
     variables: Both<&Variables>,
     server: &Server,
-) -> [Vec<Candidate>; 3] {
+) -> [Vec<Candidate>; 4] {
     let candidate = |description: &str, sql: Option<String>| {
         Some(Candidate { description: description.to_owned(), sql: sql? })
     };
@@ -39,6 +39,12 @@ pub(super) fn rewritings(
     let whole_plan =
         all_indexes.as_ref().and_then(|sql| hints::force_join_order(sql, plans.base, server));
     let join_order = hints::force_join_order(sql, plans.base, server);
+    // No hint places the tables of a subquery, but with its strategy off they may fall in line.
+    let mut with_setting: Vec<Candidate> =
+        all_indexes.iter().flat_map(|sql| single_settings(sql, variables, server)).collect();
+    for candidate in &mut with_setting {
+        candidate.description.insert_str(0, "force the old indexes, and ");
+    }
     let either = [
         candidate("force the old join order", join_order),
         candidate("force the old indexes", all_indexes),
@@ -50,6 +56,7 @@ pub(super) fn rewritings(
             .collect(),
         either.into_iter().flatten().collect(),
         Vec::from_iter(candidate("force the old join order and indexes", whole_plan)),
+        with_setting,
     ]
 }
 
