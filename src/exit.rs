@@ -23,7 +23,7 @@ pub fn code(result: anyhow::Result<Outcome>) -> ExitCode {
         Ok(Outcome::Failed) => ExitCode::FAILURE,
         Err(error) if is_closed_pipe(&error) => ExitCode::SUCCESS,
         Err(error) => {
-            terminal::error(&message(&error));
+            terminal::error(message(&error));
             ExitCode::from(COULD_NOT_RUN)
         }
     }

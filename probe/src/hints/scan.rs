@@ -105,7 +105,7 @@ impl<'a> Scanner<'a> {
         while self.ahead(0).is_some_and(|token| !token.is(")")) && !stops(self) {
             if self.sees(&["SELECT"]) {
                 self.select();
-            } else if !self.parenthesis(|inner| drop(inner.skip_until(|_| false))) {
+            } else if !self.skip_parenthesis() {
                 self.at += 1;
             }
         }
@@ -128,7 +128,9 @@ impl<'a> Scanner<'a> {
     }
 
     fn skip_parenthesis(&mut self) -> bool {
-        self.parenthesis(|inner| drop(inner.skip_until(|_| false)))
+        self.parenthesis(|inner| {
+            inner.skip_until(|_| false);
+        })
     }
 
     fn select(&mut self) {
