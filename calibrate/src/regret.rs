@@ -11,6 +11,8 @@ use crate::timing::{quantile, typical_ms};
 
 /// A plan is clearly slower than another only if it takes at least this many times as long.
 const CLEAR_FACTOR: f64 = 1.15;
+/// From this factor on, noisy repeats are no excuse.
+const PLAIN_FACTOR: f64 = 1.4;
 
 /// How good the optimizer's choices were, before and after.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
@@ -122,8 +124,9 @@ impl Race {
     fn as_move(&self) -> Option<Move> {
         let times = self.chosen.map(|plan| self.times_ms(plan));
         let is_slower = |this: &[f64], other: &[f64]| {
-            typical_ms(this) >= CLEAR_FACTOR * typical_ms(other)
-                && quantile(this, 0.0) > quantile(other, 0.5)
+            let factor = typical_ms(this) / typical_ms(other);
+            let is_beyond_noise = quantile(this, 0.0) > quantile(other, 0.5);
+            factor >= PLAIN_FACTOR || (factor >= CLEAR_FACTOR && is_beyond_noise)
         };
         (self.chosen.before != self.chosen.after).then(|| Move {
             group: self.group.clone(),

@@ -38,11 +38,13 @@ fn a_move_shows_only_the_steps_that_differ() {
 }
 
 #[test]
-fn a_difference_within_the_noise_is_not_clear() {
+fn noise_excuses_a_small_difference_but_not_a_large_one() {
     let mut noisy = race("InnoDB", "a", &[0.0, 0.0], 1);
     noisy.plans[0].1 = vec![10.0, 10.0, 15.0, 16.0, 17.0];
     noisy.plans[1].1 = vec![13.0, 13.0, 14.0, 14.0, 15.0];
-    assert_eq!(Regret::of(&[noisy]).moved[0].effect, Effect::Unclear);
+    assert_eq!(Regret::of(&[noisy.clone()]).moved[0].effect, Effect::Unclear);
+    noisy.plans[1].1 = vec![14.5; 5];
+    assert_eq!(Regret::of(&[noisy]).moved[0].effect, Effect::Slower);
 }
 
 #[test]
