@@ -81,20 +81,21 @@ fn expressions(tables: &Tables) -> Pattern {
     pattern
 }
 
-/// Under `FORCE INDEX`, MySQL would price these as if each row were fetched.
 fn index_scans(tables: &Tables) -> Pattern {
+    // Under `FORCE INDEX`, MySQL would price these as if each row were fetched.
+    let hint = if tables.flavor == Flavor::MySql { "USE INDEX" } else { "FORCE INDEX" };
     let mut pattern = Pattern::new("index scan");
     if !tables.has_index_only_reads() {
         return pattern;
     }
     for Table { name, .. } in tables.sizes() {
         let plan = Expectation::on(Access::Index, "by_batch").covering();
-        pattern.add(name, &plan, format!("SELECT SUM(batch) FROM {name} t USE INDEX (by_batch)"));
+        pattern.add(name, &plan, format!("SELECT SUM(batch) FROM {name} t {hint} (by_batch)"));
     }
     for Table { name, .. } in tables.sizes() {
         let plan = Expectation::on(Access::Index, "by_bucket").covering();
         let sql =
-            format!("SELECT SUM(bucket) FROM {name} t USE INDEX (by_bucket) WHERE shelf + 0 < 3");
+            format!("SELECT SUM(bucket) FROM {name} t {hint} (by_bucket) WHERE shelf + 0 < 3");
         pattern.add(format!("{name}-two-parts"), &plan, sql);
     }
     pattern

@@ -39,17 +39,15 @@ pub(super) fn cost_against_time(run: &Calibration) -> Result<Option<String>> {
     ];
 
     let error = run.holdout.true_rows;
-    let sides: [(_, _, _, fn(&Sample) -> f64); 2] = [
-        ("Before", BEFORE, error.before, |sample| sample.cost_ms.before),
-        ("After", AFTER, error.after, |sample| sample.cost_ms.after),
-    ];
+    let sides = [("Before", BEFORE, error.before, false), ("After", AFTER, error.after, true)];
     let legend = [
         (BEFORE, "held out, before"),
         (AFTER, "held out, after"),
         (TRAINING, "used in the fit. The band is a factor of two either way."),
     ];
     let svg = canvas::svg(440, &legend, |area| {
-        for (area, (name, mark, error, cost)) in area.split_evenly((1, 2)).iter().zip(sides) {
+        for (area, (name, mark, error, is_after)) in area.split_evenly((1, 2)).iter().zip(sides) {
+            let cost = |it: &Sample| if is_after { it.cost_ms.after } else { it.cost_ms.before };
             let (median, p90) = (error.median_q_error, error.p90_q_error);
             let title = format!("{name}: median q-error {median:.2}, p90 {p90:.2}");
             let panel = Panel::new(area, &title, times.clone(), costs.clone(), 60)?;
