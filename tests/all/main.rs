@@ -9,3 +9,4 @@ mod gate;
 mod support;
 mod serve;
 mod sql;
+mod readme;
