@@ -1,6 +1,6 @@
 //! An embedded SQL engine with MariaDB's cost model and MySQL's EXPLAIN.
 //!
-//! ```no_run
+//! ```
 //! # fn main() -> Result<(), costlab_engine::Error> {
 //! let mut session = costlab_engine::Engine::new().connect();
 //! session.execute("CREATE TABLE t (id INT PRIMARY KEY, a INT, KEY by_a (a))")?;
@@ -12,8 +12,6 @@
 //! The modules follow a query. `sql` parses it and binds it into a `query`. The `optimizer` turns
 //! that into the `plan` with the lowest `cost`. The `executor` runs the plan over `storage`, and
 //! `explain` prints it. `session` drives them all.
-
-#![allow(dead_code, unused_imports, clippy::todo)]
 
 mod catalog;
 mod change;
