@@ -18,7 +18,7 @@ pub(crate) use constant::{Constant, Resource, Scope};
 pub(crate) use counts::Counts;
 pub(crate) use handler::{IndexVisit, TableCosts};
 pub(crate) use meter::{Bill, Meter, Prices};
-pub(crate) use operator::{Formula, KeyWork, Work, temporary_engine};
+pub(crate) use operator::{Formula, KeyWork, Work};
 pub(crate) use settings::{ConnectionCosts, EngineCosts, EngineVariable, GlobalCosts, engine_name};
 pub(crate) use sum::{Cost, Term};
 pub(crate) use units::{Evaluation, Width};

@@ -177,11 +177,6 @@ impl Work {
     }
 }
 
-/// The engine of a temporary table of so many rows.
-pub(crate) fn temporary_engine(prices: &Prices, rows: f64, row: Width) -> StorageEngine {
-    prices.temporary(Temporary::new(rows, row).bytes).engine
-}
-
 /// Each pair has its buffered row copied back, and is tested.
 fn match_pairs(buffered: Width, condition: Evaluation, counts: &Counts, meter: &mut Meter) {
     meter.count(Constant::JoinRow, counts.examined);

@@ -27,10 +27,6 @@ impl EngineVariable {
         constants.copied().map(Self::Constant).chain([Self::DiskReadRatio])
     }
 
-    pub fn named(name: &str) -> Option<Self> {
-        Self::all().find(|variable| variable.name().eq_ignore_ascii_case(name))
-    }
-
     pub fn name(self) -> &'static str {
         match self {
             Self::Constant(constant) => constant.name(),

@@ -108,7 +108,7 @@ fn operator<'a>(site: Site<'a>, compiler: &mut Compiler<'a>) -> BoxedIterator<'a
                 site.finish(TemporaryGroup::new(input, keys, aggregates, carried, site, compiler))
             }
         }
-        Operator::Distinct { input, keys, .. } => {
+        Operator::Distinct { input, keys } => {
             let input = site.input(input, compiler);
             site.finish(Distinct::new(input, compiler.own_key(keys), site))
         }

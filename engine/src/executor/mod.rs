@@ -24,8 +24,8 @@ use std::time::Instant;
 
 pub(crate) use build::PRIORITY_QUEUE_ROWS;
 use expression::Compiler;
-pub(crate) use expression::{Evaluator, evaluate};
-pub(crate) use profile::{NodeCounters, PartialMatch, Profile, Timing, all_nodes, nested_nodes};
+pub(crate) use expression::evaluate;
+pub(crate) use profile::{NodeCounters, PartialMatch, Profile, Timing, all_nodes};
 use runtime::Runtime;
 pub(crate) use times::Times;
 

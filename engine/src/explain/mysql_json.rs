@@ -263,7 +263,7 @@ impl Printer<'_> {
 
     fn subquery(self, subquery: &SubqueryPlan) -> Object {
         let block = Block::of(&subquery.query);
-        let SubqueryStrategy::Materialize { partial_match, .. } = subquery.strategy else {
+        let SubqueryStrategy::Materialize { partial_match } = subquery.strategy else {
             return self.nested(&block, SubqueryKind::of(subquery) == SubqueryKind::Dependent);
         };
         let mut table = Object::of("table_name", "<materialized_subquery>");

@@ -12,7 +12,7 @@ use super::tail::Tail;
 use super::top_k::{Picker, expand};
 use super::tree::{Builder, bill, charge};
 use super::{Subplan, Subplans, carry};
-use crate::cost::{Counts, KeyWork, Width, Work, temporary_engine};
+use crate::cost::{Counts, KeyWork, Width, Work};
 use crate::error::Result;
 use crate::plan::{Node, Operator, QueryPlan};
 use crate::query::{Compound, Query, Select, SetOperator};
@@ -129,7 +129,6 @@ fn plan_compound(context: &Context, compound: &Compound, demand: Demand) -> Resu
     let counts = Counts { loops: 1.0, fills: 1.0, input, output, ..Counts::default() };
     let width = context.width(columns.iter().copied());
     let streams = *operator == SetOperator::Union && *all;
-    let engine = (!streams).then(|| temporary_engine(&context.prices, output, width));
     let work = match streams {
         true => Work::ReadStored { key: None, row: width, rows: 1.0 },
         false => Work::Deduplicate {
@@ -146,7 +145,7 @@ fn plan_compound(context: &Context, compound: &Compound, demand: Demand) -> Resu
             parts.iter().map(|plans| builder.pick(plans, |b| b.ms(runs))).collect();
         let parts = picked.iter().map(|subplan| subplan.plan.clone()).collect();
         let (operator, all, columns) = (*operator, *all, columns.clone());
-        let operator = Operator::Compound { operator, all, parts, columns, engine };
+        let operator = Operator::Compound { operator, all, parts, columns };
         let mut node = builder.node(operator, [work.clone()], &counts, 1.0);
         picked.iter().for_each(|subplan| charge(&mut node, &subplan.bill));
         tail.build(builder, node, output, false)

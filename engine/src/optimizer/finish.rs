@@ -9,7 +9,7 @@ use super::slots::reads_of;
 use super::syntax::sort_exprs;
 use super::tail::{Projection, Tail, flow};
 use super::tree::Builder;
-use crate::cost::{KeyWork, Width, Work, temporary_engine};
+use crate::cost::{KeyWork, Width, Work};
 use crate::error::Result;
 use crate::plan::{GroupMethod, Node, Operator};
 use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot};
@@ -149,17 +149,10 @@ impl Finish {
         node = builder.filter(node, &self.having, &flow(rows, passed, completion));
         rows = passed;
         if let Some(distinct) = &self.distinct {
-            let engine =
-                temporary_engine(&builder.context.prices, distinct.rows, distinct.work.width);
             let (input, keys) = (Box::new(node), distinct.keys.clone());
             let work = Work::Deduplicate { key: distinct.work, row: Width::default() };
             let counts = flow(rows, distinct.rows, completion);
-            node = builder.node(
-                Operator::Distinct { input, keys, engine },
-                [work],
-                &counts,
-                completion,
-            );
+            node = builder.node(Operator::Distinct { input, keys }, [work], &counts, completion);
             builder.plan_subqueries(&mut node, &distinct.load, counts.input);
             rows = distinct.rows;
         }
@@ -252,9 +245,7 @@ impl Grouping {
         let (method, finding) = if in_order || self.keyed.keys.is_empty() {
             (GroupMethod::Streaming, Work::StreamGroups { key, row })
         } else {
-            let engine =
-                temporary_engine(&builder.context.prices, self.keyed.rows, row + key.width);
-            (GroupMethod::Temporary(engine), Work::Deduplicate { key, row })
+            (GroupMethod::Temporary, Work::Deduplicate { key, row })
         };
         let effort = |a: &Aggregate| match a.distinct || !a.order_by.is_empty() {
             true => KEEPING_AGGREGATE,

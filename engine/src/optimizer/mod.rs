@@ -37,7 +37,7 @@ mod tree;
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(crate) use settings::{Settings, Switch, Switches};
+pub(crate) use settings::{Settings, Switch};
 
 use crate::cost::{Bill, GlobalCosts};
 use crate::error::Result;

@@ -14,7 +14,7 @@ use super::syntax::{add_to, boolean, equality};
 use super::top_k::Picker;
 use super::tree::{charge, no_cheaper_than_first};
 use super::{Subplan, Switch};
-use crate::cost::{Bill, Counts, Work, temporary_engine};
+use crate::cost::{Bill, Counts, Work};
 use crate::error::{Code, Error, Result};
 use crate::plan::{QueryPlan, SubqueryPlan, SubqueryStrategy};
 use crate::query::{CompareOp, Expr, ExprKind, HintKind, Query, SubqueryTest};
@@ -157,8 +157,7 @@ impl Subquery<'_> {
             subplan.bill.add(&storing, 1.0);
             subplan.bill = std::mem::take(&mut subplan.bill).once();
         }
-        let engine = temporary_engine(&context.prices, plans[0].rows, key.width);
-        let strategy = SubqueryStrategy::Materialize { partial_match, engine };
+        let strategy = SubqueryStrategy::Materialize { partial_match };
         Ok(Some(Family { strategy, plans, most_runs: 1.0 }))
     }
 

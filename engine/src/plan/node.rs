@@ -1,7 +1,6 @@
 //! The operators of a plan.
 
 use super::{QueryPlan, TableAccess};
-use crate::catalog::StorageEngine;
 use crate::cost::{Cost, Counts, Formula};
 use crate::query::{Aggregate, Expr, Limit, Output, SetOperator, Slot, SortKey, SourceId};
 use crate::value::Comparison;
@@ -51,7 +50,6 @@ pub(crate) enum Operator {
         columns: Vec<(Slot, Slot)>,
         /// Empty for a scan.
         key: Vec<TemporaryKey>,
-        engine: StorageEngine,
     },
     JsonTable {
         source: SourceId,
@@ -65,7 +63,6 @@ pub(crate) enum Operator {
         keys: Vec<Expr>,
         carried: Vec<Slot>,
         parameters: Vec<Slot>,
-        engine: StorageEngine,
     },
     /// The conjuncts are tested in their order.
     Filter {
@@ -86,7 +83,6 @@ pub(crate) enum Operator {
     Distinct {
         input: Box<Node>,
         keys: Vec<Expr>,
-        engine: StorageEngine,
     },
     /// With `keep`, only that many rows are wanted, which a priority queue can hold.
     Sort {
@@ -104,13 +100,12 @@ pub(crate) enum Operator {
         input: Box<Node>,
         outputs: Vec<Output>,
     },
-    /// UNION ALL streams, and has no `engine`.
+    /// UNION ALL streams, and the others go through a temporary table.
     Compound {
         operator: SetOperator,
         all: bool,
         parts: Vec<QueryPlan>,
         columns: Vec<Slot>,
-        engine: Option<StorageEngine>,
     },
 }
 
@@ -135,8 +130,8 @@ pub(crate) struct TemporaryKey {
 pub(crate) enum GroupMethod {
     /// The input has each group's rows together, or there are no keys.
     Streaming,
-    /// A temporary table, expected to end up in this engine. Groups come out in any order.
-    Temporary(StorageEngine),
+    /// A temporary table. Groups come out in any order.
+    Temporary,
 }
 
 /// Joins the tables so far, `outer`, with the next one, `inner`.
@@ -212,7 +207,7 @@ pub(crate) enum SubqueryStrategy {
     /// Stores the distinct rows of a query without parameters once. IN looks its operands up, and
     /// if that fails and `partial_match` is set, looks for a row that matches but for NULLs, on
     /// either side, to tell NULL from false. Other comparisons use the least and greatest value.
-    Materialize { partial_match: bool, engine: StorageEngine },
+    Materialize { partial_match: bool },
 }
 
 impl Node {

@@ -101,7 +101,7 @@ fn strategy<'a>(
     compiler: &mut Compiler<'a>,
 ) -> Box<dyn Strategy + 'a> {
     match (&plan.strategy, test) {
-        (SubqueryStrategy::Materialize { partial_match, .. }, SubqueryTest::Any(CompareOp::Eq)) => {
+        (SubqueryStrategy::Materialize { partial_match }, SubqueryTest::Any(CompareOp::Eq)) => {
             Box::new(Materialized::new(subquery, *partial_match))
         }
         (SubqueryStrategy::Materialize { .. }, SubqueryTest::Any(op))

@@ -5,7 +5,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{TableReader, bindings};
+use super::{Binding, TableReader, bindings};
 use crate::optimizer::estimate::{histogram_fraction, key_rows};
 use crate::optimizer::range::{Intervals, Restriction};
 use crate::query::Slot;
@@ -40,12 +40,12 @@ impl TableReader<'_> {
         })
     }
 
-    /// Keys whose values come from an outer query cannot be dived into.
+    /// The parts of a key that all come from an outer query are taken to belong together.
     fn by_parameters(&self) -> Vec<Joint> {
         let bound = bindings(&self.local, &self.source.slots);
         let keys = self.indexes().map(|(index, _)| (index, self.key(index, &bound)));
-        let unknown =
-            keys.filter(|(_, key)| key.iter().any(|part| part.value.as_value().is_none()));
+        let is_outer = |part: &&Binding| part.value.as_value().is_none();
+        let unknown = keys.filter(|(_, key)| key.len() > 1 && key.iter().all(is_outer));
         let joints = unknown.map(|(index, key)| {
             let fraction = key_rows(self.table, index, key.len()) / self.costs.rows;
             (fraction, key.iter().map(|part| part.test).collect())

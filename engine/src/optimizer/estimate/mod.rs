@@ -8,5 +8,5 @@ mod selectivity;
 
 pub(super) use distinct::{distinct_values, groups, key_rows, null_fraction};
 pub(super) use load::{Load, Place};
-pub(super) use predicate::{Conjunction, Predicate, Test};
+pub(super) use predicate::{Conjunction, Test};
 pub(super) use selectivity::{UNKNOWN_SELECTIVITY, histogram_fraction};

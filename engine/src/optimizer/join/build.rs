@@ -5,7 +5,7 @@ use super::problem::Member;
 use super::read::{Reader, Shape};
 use super::solution::{Outline, Solution, Step};
 use super::way::{Method, Traffic, buffer_rows};
-use crate::cost::{Bill, temporary_engine};
+use crate::cost::Bill;
 use crate::optimizer::slots::SlotSet;
 use crate::optimizer::tree::{Builder, charge, repeat, run_once};
 use crate::plan::{Join, JoinKind, JoinMethod, Node, Operator};
@@ -80,7 +80,7 @@ fn read(
     traffic: &Traffic,
     joined: &SlotSet,
 ) -> Node {
-    let (way, context, runs) = (step.way(), builder.context, builder.runs);
+    let (way, runs) = (step.way(), builder.runs);
     let leaf = |builder: &Builder, operator| {
         builder.node(
             operator,
@@ -97,13 +97,11 @@ fn read(
         }
         (Shape::Derived { key }, Reader::Derived(derived)) => {
             let subplan = builder.pick(&derived.plans, filling_ms(derived.once));
-            let width = context.width(derived.columns.iter().map(|&(_, slot)| slot));
             let operator = Operator::Derived {
                 source: derived.source,
                 query: Box::new(subplan.plan.clone()),
                 columns: derived.columns.clone(),
                 key: key.clone(),
-                engine: temporary_engine(&context.prices, derived.rows, width),
             };
             let mut node = leaf(builder, operator);
             let bill = subplan.bill.clone();
@@ -134,7 +132,6 @@ fn read(
                 keys: scan.keys.clone(),
                 carried: Vec::new(),
                 parameters: scan.parameters.clone(),
-                engine: temporary_engine(&context.prices, scan.rows, scan.work.width),
             };
             leaf(builder, operator)
         }

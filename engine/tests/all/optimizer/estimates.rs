@@ -96,3 +96,11 @@ fn a_join_without_indexes_is_estimated_from_a_sample() {
     let (estimated, real) = (estimated_rows(&mut s, query), s.rows(query).len() as f64);
     assert!((estimated / real - 1.0).abs() < 0.05, "{estimated} for {real}");
 }
+
+#[test]
+fn a_semi_join_keeps_only_the_rows_that_its_subquery_can_match() {
+    let mut s = shop();
+    let query = "SELECT * FROM orders WHERE id IN (SELECT id FROM orders WHERE customer_id = 7)";
+    let tree = s.value(&format!("EXPLAIN FORMAT=TREE {query}"));
+    assert!(tree.lines().next().unwrap().ends_with("rows=10)"), "{tree}");
+}
