@@ -1,15 +1,15 @@
 //! The engine's tests, all through its public interface.
 
+mod connections;
 mod executor;
 mod explain;
+mod limits;
+mod meaning;
 mod optimizer;
+mod saved_plans;
 mod scripts;
+mod server;
+mod storage;
 mod support;
 mod syntax;
-mod limits;
 mod variables;
-mod connections;
-mod saved_plans;
-mod server;
-mod meaning;
-mod storage;

@@ -253,14 +253,23 @@ impl<'a> TableReader<'a> {
             }
         }
         let read = path.read();
+        let own = path.indexes().first().copied();
+        let filter = read.and_then(|read| read.rowid_filter.as_ref());
         let features = [
-            (HintKind::IndexMerge, matches!(path.method, AccessMethod::IndexMerge(_))),
-            (HintKind::RangeOptimization, matches!(path.method, AccessMethod::Range { .. })),
-            (HintKind::Mrr, read.is_some_and(|read| read.sorted_fetch.is_some())),
-            (HintKind::RowidFilter, read.is_some_and(|read| read.rowid_filter.is_some())),
+            (
+                HintKind::IndexMerge,
+                own.filter(|_| matches!(path.method, AccessMethod::IndexMerge(_))),
+            ),
+            (
+                HintKind::RangeOptimization,
+                own.filter(|_| matches!(path.method, AccessMethod::Range { .. })),
+            ),
+            (HintKind::Mrr, own.filter(|_| read.is_some_and(|read| read.sorted_fetch.is_some()))),
+            (HintKind::RowidFilter, filter.map(|filter| filter.ranges.index)),
         ];
-        for (kind, chosen) in features {
-            if !chosen && self.hint(kind, None, true) == Policy::Forced {
+        for (kind, used_on) in features {
+            let is_asked_for = |index| self.hint(kind, index, true) == Policy::Forced;
+            if is_asked_for(None) && !(used_on.is_some() && is_asked_for(used_on)) {
                 objection += Objection::HINT;
             }
         }

@@ -126,3 +126,18 @@ fn a_lone_extreme_is_the_first_entry_of_an_index() {
     }
     assert_eq!(s.value("SELECT MAX(customer_id) FROM orders WHERE id = 10001"), "NULL");
 }
+
+#[test]
+fn a_hint_that_names_an_index_is_met_by_no_other() {
+    let mut s = shop();
+    let from = "* FROM orders WHERE customer_id < 50 AND shop < 20";
+    for (hint, key) in [
+        ("ROWID_FILTER(orders by_shop)", "by_customer|by_shop"),
+        ("ROWID_FILTER(orders by_customer)", "by_shop|by_customer"),
+        ("MRR(orders by_shop)", "by_shop"),
+        ("RANGE_OPTIMIZATION(orders by_shop) NO_ROWID_FILTER(orders)", "by_shop"),
+    ] {
+        let reply = s.reply(&format!("EXPLAIN SELECT /*+ {hint} */ {from}"));
+        assert_eq!(reply.rows[0].text(5).unwrap(), key, "{hint}");
+    }
+}
