@@ -3,10 +3,10 @@
 mod calibrate;
 mod calibrate_servers;
 mod frame;
-mod plans;
-mod report;
 mod gate;
-mod support;
+mod plans;
+mod readme;
+mod report;
 mod serve;
 mod sql;
-mod readme;
+mod support;

@@ -25,7 +25,9 @@ fn examples() -> Vec<(&'static str, Vec<&'static str>)> {
 fn matches(shown: &[&str], printed: &[&str]) -> bool {
     match shown.split_first() {
         None => printed.is_empty(),
-        Some((&"...", rest)) => (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..])),
+        Some((&"...", rest)) => {
+            (0..=printed.len()).any(|skipped| matches(rest, &printed[skipped..]))
+        }
         Some((line, rest)) => printed.first() == Some(line) && matches(rest, &printed[1..]),
     }
 }
@@ -63,7 +65,10 @@ fn every_link_between_the_pages_leads_somewhere() {
         let text = std::fs::read_to_string(&page).unwrap();
         let targets = text.split("](").skip(1).filter_map(|rest| rest.split([')', '#']).next());
         for target in targets.filter(|target| !target.contains("://")) {
-            assert!(page.with_file_name(target).exists() || target.is_empty(), "{page:?} links to {target}");
+            assert!(
+                page.with_file_name(target).exists() || target.is_empty(),
+                "{page:?} links to {target}"
+            );
         }
     }
 }
