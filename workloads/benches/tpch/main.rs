@@ -108,7 +108,8 @@ fn planning(engine: &mut Loaded) -> Result<()> {
     }
     println!("ten plans: {:.1} ms at worst, for {} (target: 50 ms)", slowest.0, slowest.1);
 
-    let neighbours: [(&str, fn(usize) -> usize); 2] = [("chain", |at| at - 1), ("star", |_| 0)];
+    type Neighbour = fn(usize) -> usize;
+    let neighbours: [(&str, Neighbour); 2] = [("chain", |at| at - 1), ("star", |_| 0)];
     for (shape, neighbour) in neighbours {
         let join =
             |at| format!(" JOIN orders t{at} ON t{at}.o_orderkey = t{}.o_custkey", neighbour(at));

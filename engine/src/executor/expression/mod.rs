@@ -13,7 +13,7 @@ mod scalar;
 use std::cell::RefCell;
 
 pub(super) use condition::Conjunction;
-pub(crate) use evaluator::{Evaluator, evaluate};
+pub(crate) use evaluator::evaluate;
 pub(super) use key::{Key, KeyEncoder, SortKeyEncoder};
 pub(super) use scalar::{Scalar, copy_slot};
 

@@ -59,7 +59,8 @@ fn any_and_all_agree_with_a_test_of_each_row() {
     type Holds = fn(&i64, &i64) -> bool;
     let operators: [(&str, Holds); 4] =
         [("=", i64::eq), ("<>", i64::ne), ("<", i64::lt), (">=", i64::ge)];
-    let subsets: [(&str, fn(&&Record) -> bool); 4] = [
+    type Keeps = fn(&&Record) -> bool;
+    let subsets: [(&str, Keeps); 4] = [
         ("id > 0", |_| true),
         ("a > 9 AND a < 20", |r| matches!(r.a, Some(10..20))),
         ("a IS NULL", |r| r.a.is_none()),

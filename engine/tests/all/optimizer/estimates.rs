@@ -79,7 +79,7 @@ fn every_constant_is_paid_by_some_plan() {
     assert!(costs.len() >= 13, "{costs:?}");
     for name in costs.iter().filter_map(|row| row.split('|').next()) {
         let before: f64 = queries.iter().map(|query| cost_ms(&mut s, query)).sum();
-        let variable = match s.execute(&format!("SET SESSION {name} = @@{name}")) {
+        let variable = match s.execute(format!("SET SESSION {name} = @@{name}")) {
             Ok(_) => format!("@@session.{name}"),
             Err(_) => format!("@@global.innodb.{name}"),
         };
