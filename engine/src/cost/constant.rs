@@ -1,4 +1,6 @@
-//! The cost constants, and what each one prices. Their defaults are `costlab calibrate`'s, rounded.
+//! The cost constants, and what each one prices.
+//!
+//! `docs/cost-model.md` says how the defaults were set.
 
 use crate::catalog::StorageEngine;
 
@@ -58,57 +60,57 @@ constants! {
     /// Getting hold of one page: each level of a descent, and each leaf of a scan.
     IndexBlockCopy = "optimizer_index_block_copy_cost", Engine, Cpu, 0.015;
     /// Comparing two keys, in a search of a tree.
-    KeyCompare = "optimizer_key_compare_cost", Engine, Cpu, 0.003;
+    KeyCompare = "optimizer_key_compare_cost", Engine, Cpu, 0.0025;
     /// Handing over one index entry, apart from its columns.
-    KeyCopy = "optimizer_key_copy_cost", Engine, Cpu, 0.008;
+    KeyCopy = "optimizer_key_copy_cost", Engine, Cpu, 0.003;
     /// Building a key and starting a search for it.
-    KeyLookup = "optimizer_key_lookup_cost", Engine, Cpu, 0.06;
+    KeyLookup = "optimizer_key_lookup_cost", Engine, Cpu, 0.022;
     /// Stepping to an index's next entry.
-    KeyNextFind = "optimizer_key_next_find_cost", Engine, Cpu, 0.013;
+    KeyNextFind = "optimizer_key_next_find_cost", Engine, Cpu, 0.007;
     /// Handing over one row, apart from its columns.
-    RowCopy = "optimizer_row_copy_cost", Engine, Cpu, 0.004;
+    RowCopy = "optimizer_row_copy_cost", Engine, Cpu, 0.003;
     /// Finding a row by its rowid.
-    RowLookup = "optimizer_row_lookup_cost", Engine, Cpu, 0.008;
+    RowLookup = "optimizer_row_lookup_cost", Engine, Cpu, 0.004;
     /// Stepping to a table's next row.
-    RowNextFind = "optimizer_row_next_find_cost", Engine, Cpu, 0.011;
+    RowNextFind = "optimizer_row_next_find_cost", Engine, Cpu, 0.007;
     /// Comparing two rowids, in an index merge or a multi-range read.
-    RowidCompare = "optimizer_rowid_compare_cost", Engine, Cpu, 0.007;
+    RowidCompare = "optimizer_rowid_compare_cost", Engine, Cpu, 0.004;
     /// Storing one rowid for those, or for a rowid filter.
-    RowidCopy = "optimizer_rowid_copy_cost", Engine, Cpu, 0.01;
+    RowidCopy = "optimizer_rowid_copy_cost", Engine, Cpu, 0.006;
     /// Decoding or copying one column.
-    ColumnCopy = "optimizer_column_copy_cost", Engine, Cpu, 0.004;
+    ColumnCopy = "optimizer_column_copy_cost", Engine, Cpu, 0.0023;
     /// What more it takes if the column is a string.
-    StringCopy = "optimizer_string_copy_cost", Engine, Cpu, 0.015;
+    StringCopy = "optimizer_string_copy_cost", Engine, Cpu, 0.014;
     /// Copying one kilobyte of columns.
-    KilobyteCopy = "optimizer_kilobyte_copy_cost", Engine, Cpu, 0.03;
+    KilobyteCopy = "optimizer_kilobyte_copy_cost", Engine, Cpu, 0.02;
     /// Passing over one kilobyte of rows or entries in a scan: their width.
-    KilobyteScan = "optimizer_kilobyte_scan_cost", Engine, Cpu, 0.03;
+    KilobyteScan = "optimizer_kilobyte_scan_cost", Engine, Cpu, 0.009;
     /// Waiting for memory when a lookup lands far from the last one: locality.
-    CacheMiss = "optimizer_cache_miss_cost", Engine, Cpu, 0.025;
+    CacheMiss = "optimizer_cache_miss_cost", Engine, Cpu, 0.007;
     /// Testing one comparison on one row.
-    Where = "optimizer_where_cost", Connection, Cpu, 0.008;
+    Where = "optimizer_where_cost", Connection, Cpu, 0.007;
     /// Opening one table for a statement.
-    TableOpen = "optimizer_table_open_cost", Connection, Cpu, 6.0;
+    TableOpen = "optimizer_table_open_cost", Connection, Cpu, 3.5;
     /// Setting up a full scan, a sort or a temporary table.
-    ScanSetup = "optimizer_scan_setup_cost", Connection, Cpu, 0.8;
+    ScanSetup = "optimizer_scan_setup_cost", Connection, Cpu, 0.5;
     /// One arithmetic operation or cheap function.
-    Function = "optimizer_function_cost", Connection, Cpu, 0.006;
+    Function = "optimizer_function_cost", Connection, Cpu, 0.0045;
     /// One pass over a string, to compare, match or copy it.
-    String = "optimizer_string_cost", Connection, Cpu, 0.01;
+    String = "optimizer_string_cost", Connection, Cpu, 0.004;
     /// Adding one row to one aggregate.
-    Aggregate = "optimizer_aggregate_cost", Connection, Cpu, 0.006;
+    Aggregate = "optimizer_aggregate_cost", Connection, Cpu, 0.0045;
     /// Encoding one part of a key for hashing, grouping or sorting.
-    KeyPart = "optimizer_key_part_cost", Connection, Cpu, 0.005;
+    KeyPart = "optimizer_key_part_cost", Connection, Cpu, 0.008;
     /// Adding one new key to a hash table.
-    HashBuild = "optimizer_hash_build_cost", Connection, Cpu, 0.016;
+    HashBuild = "optimizer_hash_build_cost", Connection, Cpu, 0.015;
     /// Hashing one key and looking for it.
-    HashProbe = "optimizer_hash_probe_cost", Connection, Cpu, 0.014;
+    HashProbe = "optimizer_hash_probe_cost", Connection, Cpu, 0.009;
     /// Putting one row into a sort, and handing it out again.
-    SortRow = "optimizer_sort_row_cost", Connection, Cpu, 0.05;
+    SortRow = "optimizer_sort_row_cost", Connection, Cpu, 0.016;
     /// Comparing two rows in a sort.
-    SortCompare = "optimizer_sort_compare_cost", Connection, Cpu, 0.004;
+    SortCompare = "optimizer_sort_compare_cost", Connection, Cpu, 0.0015;
     /// Passing one pair of rows through a join.
-    JoinRow = "optimizer_join_row_cost", Connection, Cpu, 0.004;
+    JoinRow = "optimizer_join_row_cost", Connection, Cpu, 0.0023;
     /// Taking one kilobyte of memory for a buffer.
     Buffer = "optimizer_buffer_cost", Connection, Memory, 0.2;
     /// Sending one value of the result to the client.
@@ -120,15 +122,15 @@ impl Constant {
     pub fn engine_default_us(self, engine: StorageEngine) -> Option<f64> {
         match (engine, self) {
             (StorageEngine::Memory | StorageEngine::Sequence, Self::DiskRead) => Some(0.0),
-            (StorageEngine::InnoDb | StorageEngine::Memory, Self::RowLookup) => Some(0.02),
-            (StorageEngine::Aria, Self::RowNextFind) => Some(0.015),
-            (StorageEngine::Aria, Self::CacheMiss) => Some(0.014),
-            (StorageEngine::Memory, Self::KeyLookup) => Some(0.1),
-            (StorageEngine::Memory, Self::KeyCopy) => Some(0.003),
-            (StorageEngine::Memory, Self::KeyNextFind) => Some(0.004),
-            (StorageEngine::Memory, Self::RowNextFind) => Some(0.019),
-            (StorageEngine::Memory, Self::ColumnCopy) => Some(0.0023),
-            (StorageEngine::Memory, Self::StringCopy) => Some(0.006),
+            (StorageEngine::InnoDb, Self::RowLookup) => Some(0.009),
+            (StorageEngine::InnoDb, Self::CacheMiss) => Some(0.013),
+            (StorageEngine::Memory, Self::KeyLookup) => Some(0.04),
+            (StorageEngine::Memory, Self::KeyCompare) => Some(0.001),
+            (StorageEngine::Memory, Self::RowLookup) => Some(0.015),
+            (StorageEngine::Memory, Self::KeyNextFind) => Some(0.003),
+            (StorageEngine::Memory, Self::RowNextFind) => Some(0.01),
+            (StorageEngine::Memory, Self::ColumnCopy) => Some(0.0012),
+            (StorageEngine::Memory, Self::StringCopy) => Some(0.005),
             _ => None,
         }
     }
