@@ -118,6 +118,11 @@ impl<'a> Context<'a> {
         Arc::new(TableCosts::new(table, costs))
     }
 
+    /// The table reference that a slot is a column of.
+    pub fn source_of(&self, slot: Slot) -> Option<SourceId> {
+        Some(self.slots.get(slot.0)?.column?.0)
+    }
+
     pub fn stored_column(&self, slot: Slot) -> Option<StoredColumn<'a>> {
         let (id, position) = self.slots.get(slot.0)?.column?;
         let source = &self.sources[id.0];

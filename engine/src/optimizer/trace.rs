@@ -31,7 +31,9 @@ impl Trace {
     pub fn step(&self, name: &str, value: impl FnOnce() -> Value) {
         if let Some(open) = &self.open {
             let step = json!({ name: value() });
-            open.borrow_mut().last_mut().into_iter().for_each(|steps| steps.push(step.clone()));
+            if let Some(steps) = open.borrow_mut().last_mut() {
+                steps.push(step);
+            }
         }
     }
 

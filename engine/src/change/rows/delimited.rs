@@ -4,7 +4,7 @@ use std::io::Read;
 use std::ops::Range;
 
 use crate::error::{Code, Error, Result};
-use crate::sql::parse::LoadData;
+use crate::sql::parse::{LoadData, unescape};
 
 const CHUNK_BYTES: usize = 64 << 10;
 /// Reached only by a file whose terminators are not the ones that the statement names.
@@ -215,17 +215,5 @@ impl<'a> Reader<'a> {
             })?;
         self.is_at_end = read < limit;
         Ok(())
-    }
-}
-
-fn unescape(byte: u8) -> u8 {
-    match byte {
-        b'0' => 0,
-        b'b' => 8,
-        b'n' => b'\n',
-        b'r' => b'\r',
-        b't' => b'\t',
-        b'Z' => 26,
-        other => other,
     }
 }

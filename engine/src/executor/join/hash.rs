@@ -1,6 +1,6 @@
 //! Hashes all rows of one side, and probes with the other's.
 
-use super::{OnMatch, returns_unmatched};
+use super::OnMatch;
 use crate::error::Result;
 use crate::executor::build::Site;
 use crate::executor::expression::{Compiler, Conjunction, KeyEncoder};
@@ -144,12 +144,7 @@ impl RowIterator for HashJoin<'_> {
             self.rows.seek(self.probe.key.key_without_nulls(row)?)?;
             let is_match = self.next_match(row)?;
             self.is_matching = is_match && !self.on_match.is_last;
-            let is_returned = if is_match {
-                self.on_match.is_returned
-            } else {
-                returns_unmatched(self.join, row)
-            };
-            if is_returned {
+            if self.on_match.returns_first(is_match, self.join, row) {
                 return Ok(true);
             }
         }

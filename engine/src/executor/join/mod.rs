@@ -45,6 +45,12 @@ impl OnMatch {
             is_last: matches!(kind, JoinKind::Semi(_) | JoinKind::Anti(_)),
         }
     }
+
+    /// Whether a row is returned once an outer row's first match is found, or known to be missing.
+    #[inline]
+    fn returns_first(self, is_match: bool, join: &Join, row: &mut [Value]) -> bool {
+        if is_match { self.is_returned } else { returns_unmatched(join, row) }
+    }
 }
 
 /// Whether an outer row without a match is returned. If so, the row is made ready for it.

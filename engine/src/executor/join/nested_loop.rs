@@ -1,6 +1,6 @@
 //! Starts the inner side again for each outer row.
 
-use super::{OnMatch, returns_unmatched};
+use super::OnMatch;
 use crate::error::Result;
 use crate::executor::build::Site;
 use crate::executor::expression::Compiler;
@@ -45,12 +45,7 @@ impl RowIterator for NestedLoop<'_> {
             self.inner.init(row)?;
             let is_match = self.inner.next(row)?;
             self.is_matching = is_match && !self.on_match.is_last;
-            let is_returned = if is_match {
-                self.on_match.is_returned
-            } else {
-                returns_unmatched(self.join, row)
-            };
-            if is_returned {
+            if self.on_match.returns_first(is_match, self.join, row) {
                 return Ok(true);
             }
         }

@@ -67,7 +67,7 @@ pub(in crate::optimizer) fn groups<'a>(
             _ => known.unwrap_or(rows).min(rows.sqrt()),
         };
         let slot = slots.first().copied().filter(|_| slots.len() == 1);
-        let source = slot.and_then(|slot| Some(context.slots.get(slot.0)?.column?.0));
+        let source = slot.and_then(|slot| context.source_of(slot));
         let stored = slot.and_then(|slot| context.stored_column(slot));
         let most = stored.map_or(rows, |column| column.table.handler.rows() as f64);
         by_table.entry(source).or_insert((1.0, most)).0 *= values;

@@ -103,7 +103,7 @@ fn equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
         return columns().next().map(|_| EQUALITY_SELECTIVITY);
     }
     // Two columns of one row are seldom independent, so their counts say little.
-    let source = |side: &Expr| Some(context.slots.get(side.as_slot()?.0)?.column?.0);
+    let source = |side: &Expr| context.source_of(side.as_slot()?);
     if source(left).is_some() && source(left) == source(right) {
         return None;
     }

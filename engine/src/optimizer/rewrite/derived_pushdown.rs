@@ -12,8 +12,8 @@ use crate::optimizer::syntax::{add_to, all_of};
 use crate::query::{Expr, ExprKind, JoinOperator, Query, Relation, Select, Slot, Source};
 
 pub(super) fn push(select: &mut Select, sources: &[Source]) {
-    let (Some(from), Some(filter)) = (&mut select.from, &mut select.filter) else { return };
-    let mut conjuncts = filter.clone().into_conjuncts();
+    let Some(from) = &mut select.from else { return };
+    let mut conjuncts = select.filter.take().map(Expr::into_conjuncts).unwrap_or_default();
     conjuncts.retain(|condition| {
         !(treats_equal_values_alike(condition) && push_into(from, condition, sources))
     });

@@ -211,6 +211,19 @@ fn symbol_length(text: &[u8]) -> usize {
     LONG.iter().find(|symbol| text.starts_with(symbol.as_bytes())).map_or(1, |symbol| symbol.len())
 }
 
+/// The byte that an escape character and `byte` stand for, in a string or in LOAD DATA's file.
+pub(crate) fn unescape(byte: u8) -> u8 {
+    match byte {
+        b'0' => 0,
+        b'b' => 8,
+        b'n' => b'\n',
+        b'r' => b'\r',
+        b't' => b'\t',
+        b'Z' => 26,
+        other => other,
+    }
+}
+
 /// What stands between a lexeme's quotes, with its escapes resolved.
 pub(super) fn unquote(quoted: &[u8]) -> Cow<'_, [u8]> {
     let quote = quoted[0];
@@ -220,15 +233,9 @@ pub(super) fn unquote(quoted: &[u8]) -> Cow<'_, [u8]> {
     while let Some(at) = memchr::memchr2(quote, escape, rest) {
         plain.extend_from_slice(&rest[..at]);
         match rest[at + 1] {
-            b'0' => plain.push(0),
-            b'b' => plain.push(8),
-            b'n' => plain.push(b'\n'),
-            b'r' => plain.push(b'\r'),
-            b't' => plain.push(b'\t'),
-            b'Z' => plain.push(26),
             // These keep their backslash, for LIKE.
             wildcard @ (b'%' | b'_') => plain.extend([b'\\', wildcard]),
-            other => plain.push(other),
+            other => plain.push(unescape(other)),
         }
         rest = &rest[at + 2..];
     }
