@@ -69,19 +69,26 @@ fn next_steps(report: &Report, store: &StoreArgs, is_proposed: bool) -> Vec<Stri
         return Vec::new();
     }
     let review = store.command("review");
-    if is_proposed { vec![review] } else { vec![format!("{} && {review}", this_command())] }
+    // Not `&&`: the check is going to fail again.
+    if is_proposed { vec![review] } else { vec![format!("{}; {review}", this_command())] }
 }
 
-/// This command line as someone would type it at their own desk: without its format or password.
+/// This command line as someone would type it at their own desk: without its format or password,
+/// and with the target that CI's environment gave it.
 fn this_command() -> String {
+    let shown = |word: &str| escape::shell_word(&costlab_probe::hide_passwords(word));
     let mut words = vec!["costlab".to_owned()];
     let mut arguments = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     while let Some(word) = arguments.next() {
         if word == "--format" {
             arguments.next();
         } else if !word.starts_with("--format=") {
-            words.push(escape::shell_word(&costlab_probe::hide_passwords(&word)));
+            words.push(shown(&word));
         }
+    }
+    let names_target = words.iter().any(|word| word.trim_matches('\'').starts_with("--target"));
+    if !names_target && let Ok(target) = env::var("COSTLAB_TARGET") {
+        words.extend(["--target".to_owned(), shown(&target)]);
     }
     words.join(" ")
 }

@@ -38,7 +38,18 @@ impl Sandbox {
 
     /// The binary, for a test that needs more than [`Self::run`].
     pub fn command(&self, arguments: &[&str]) -> Command {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_costlab"));
+        self.program(env!("CARGO_BIN_EXE_costlab"), arguments)
+    }
+
+    /// Runs a line of shell in which `costlab` is the binary.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Run {
+        let script = format!("costlab() {{ \"$0\" \"$@\"; }}; {line}");
+        Run::of(&mut self.program("sh", &["-c", &script, env!("CARGO_BIN_EXE_costlab")]))
+    }
+
+    fn program(&self, program: &str, arguments: &[&str]) -> Command {
+        let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).env("HOME", self.0.path());
         for variable in ["CI", "COSTLAB_TARGET", "MYSQL_PWD", "NO_COLOR", "CLICOLOR_FORCE"] {
             command.env_remove(variable);

@@ -79,7 +79,11 @@ pub fn check(
     for case in cases.iter_mut().filter(|case| case.finding.verdict != Verdict::Same) {
         proposals.extend(case.conclude(surveyor.context(target, workload, case.query)?));
     }
-    let notes = [out_of_reach_note(queries.len() - cases.len()), unmeasured_note(&cases)];
+    let notes = [
+        other_product_note(&snapshots, target),
+        out_of_reach_note(queries.len() - cases.len()),
+        unmeasured_note(&cases),
+    ];
     let mut findings: Vec<Finding> = cases.into_iter().map(|case| case.finding).collect();
 
     let names = workload.queries.iter().map(|query| &query.name).chain(&workload.settings.skipped);
@@ -96,6 +100,21 @@ pub fn check(
     report.notes.extend(notes.into_iter().flatten());
     let proposals = annotate(proposals, &report);
     Ok(Checked { report, proposals, known, selection: options.selection.clone() })
+}
+
+/// A forgotten `--target` means the embedded engine, whose plans say nothing about a server's.
+fn other_product_note(
+    snapshots: &BTreeMap<String, Snapshot>,
+    target: &dyn Target,
+) -> Option<String> {
+    let server = target.server();
+    let product = server.flavor.to_string();
+    let plans = snapshots.values().flat_map(|snapshot| &snapshot.plans);
+    let mut recorded_on = plans.map(|plan| &plan.context.server);
+    let first = recorded_on.clone().next()?;
+    recorded_on.all(|other| !other.starts_with(&product)).then(|| {
+        format!("the snapshots were recorded on {first}, and this is {server}: is --target right?")
+    })
 }
 
 fn unmeasured_note(cases: &[Case]) -> Option<String> {

@@ -46,8 +46,33 @@ fn nothing_is_written_in_ci() {
     let before = files(&sandbox, "w/snapshots");
     let run =
         Run::of(sandbox.command(&["check", "w", "--format", "json"]).env("CI", "true")).exits(1);
-    assert_eq!(run.json()["next"][0], "costlab check w && costlab review w");
+    assert_eq!(run.json()["next"][0], "costlab check w; costlab review w");
     assert_eq!(files(&sandbox, "w/snapshots"), before);
+}
+
+#[test]
+#[cfg(unix)]
+fn the_command_that_ci_prints_leads_to_the_review_at_a_desk() {
+    let sandbox = without_index();
+    let mut in_ci = sandbox.command(&["check", "w", "--format", "json"]);
+    let report = Run::of(in_ci.env("CI", "true").env("COSTLAB_TARGET", "embedded")).exits(1).json();
+    let next = text(&report["next"][0]);
+    assert_eq!(next, "costlab check w --target embedded; costlab review w");
+    let at_desk = sandbox.shell(next).exits(0);
+    assert!(at_desk.stdout.contains("[1/1] changed history"), "{}", at_desk.stdout);
+}
+
+#[test]
+fn snapshots_of_another_product_get_a_note_about_the_target() {
+    let sandbox = recorded();
+    assert!(!sandbox.run(&["check", "w"]).exits(0).stdout.contains("note:"));
+    let own = format!("costlab {}", env!("CARGO_PKG_VERSION"));
+    for (name, snapshot) in files(&sandbox, "w/snapshots") {
+        sandbox.write(&format!("w/snapshots/{name}"), snapshot.replace(&own, "MariaDB 11.8.9"));
+    }
+    let note = format!("recorded on MariaDB 11.8.9, and this is {own}: is --target right?");
+    let run = sandbox.run(&["check", "w"]).exits(0);
+    assert!(run.stdout.contains(&note), "{}", run.stdout);
 }
 
 #[test]
