@@ -14,7 +14,8 @@ use crate::{Error, Plan, Result, text};
 
 /// Errors that say nothing about the statement, and so must not become its verdict: a shutdown, a
 /// packet past the server's limit, network errors, and a kill by someone else.
-const CUT_OFF: [u16; 11] = [1053, 1152, 1153, 1158, 1159, 1160, 1161, 1317, 1927, 3169, 4031];
+const CUT_OFF: [u16; 11] = [1053, 1152, TOO_LONG, 1158, 1159, 1160, 1161, 1317, 1927, 3169, 4031];
+const TOO_LONG: u16 = 1153;
 /// MariaDB's and MySQL's errors for a statement past its time limit.
 const TIME_LIMIT_EXCEEDED: [u16; 2] = [1969, 3024];
 /// MariaDB's and MySQL's errors when `local_infile` is off.
@@ -102,11 +103,16 @@ impl Connection {
         on_row: &mut dyn FnMut(&Row),
     ) -> Result<Reply> {
         match self.watch.during(|| self.driver.send(sql, file, on_row)) {
-            Err(Error::Refused(refusal)) if CUT_OFF.contains(&refusal.code) => {
+            Err(Error::Refused(refusal)) if self.is_cut_off(refusal.code) => {
                 Err(Error::ConnectionLost { target: self.label.clone(), reason: refusal.message })
             }
             result => result,
         }
+    }
+
+    /// A server hangs up on a statement that is too long. The engine only refuses it.
+    fn is_cut_off(&self, code: u16) -> bool {
+        CUT_OFF.contains(&code) && (code != TOO_LONG || self.server.flavor != Flavor::Embedded)
     }
 
     fn command(&mut self, sql: &str) -> Result<u64> {

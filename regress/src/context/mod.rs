@@ -136,7 +136,7 @@ impl Surveyor {
             engine == WHOLE_SERVER || prices_all || tables.iter().any(stores)
         });
         Ok(Context {
-            server: product(target),
+            server: target.server().to_string(),
             tables: tables
                 .iter()
                 .map(|table| (table.name.clone(), table.as_ref().into()))
@@ -173,15 +173,7 @@ impl Surveyor {
 
 /// A target as reports name it.
 pub(crate) fn describe(target: &dyn Target) -> String {
-    format!("{} ({})", target.label(), product(target))
-}
-
-/// The engine tells clients the MariaDB version that it follows, but its plans change with ours.
-fn product(target: &dyn Target) -> String {
-    match target.server().flavor {
-        Flavor::Embedded => format!("{} {}", Flavor::Embedded, env!("CARGO_PKG_VERSION")),
-        _ => target.server().to_string(),
-    }
+    format!("{} ({})", target.label(), target.server())
 }
 
 fn by_engine<'a>(

@@ -239,3 +239,15 @@ fn a_write_that_fails_leaves_every_file_whole() {
     assert!(run.stderr.contains("cannot write"), "{}", run.stderr);
     assert_eq!(files(&sandbox, "w/snapshots"), before);
 }
+
+#[test]
+fn a_statement_past_the_engines_limit_is_that_querys_error() {
+    let sandbox = recorded();
+    sandbox.write(
+        "w/long.sql",
+        format!("SELECT 1 FROM orders WHERE id IN ({}1)", "1,".repeat(1_000_000)),
+    );
+    let run = json(&sandbox, &["check", "w"]).exits(1);
+    assert_eq!(flagged(&run), ["long: error"]);
+    assert!(text(&query(&run, "long")["error"]).contains("words and symbols"));
+}
