@@ -1,11 +1,14 @@
 //! What is left of a plan without its figures and spellings, and when two such shapes are one.
 
+use costlab_engine::{Mask, normalize_plan};
+
 use super::{Access, Block, Dialect, Estimate, JoinMethod, Node, Operator, Plan, Role, Table};
 
 pub(super) fn of(node: &Node) -> Node {
     let mut shape = Node::new(match &node.operator {
         Operator::Block(block) => Operator::Block(Block::new(block.role)),
         Operator::Table(table) => Operator::Table(table_shape(table, !node.children.is_empty())),
+        Operator::Unknown { label } => Operator::Unknown { label: without_numbers(label) },
         other => other.clone(),
     });
     shape.children = parts(node).into_iter().map(of).collect();
@@ -56,7 +59,7 @@ fn table_shape(table: &Table, is_filled_by_query: bool) -> Table {
         other => other.clone(),
     };
     if table.has_generated_name() {
-        shape.name.retain(|c| !c.is_ascii_digit());
+        shape.name = without_numbers(&table.name);
     }
     let is_temporary =
         is_filled_by_query || table.has_generated_name() || table.has_note(Table::SHARED_NOTE);
@@ -68,6 +71,11 @@ fn table_shape(table: &Table, is_filled_by_query: bool) -> Table {
         shape.key_parts.clear();
     }
     shape
+}
+
+/// What of the server's own words is shape.
+fn without_numbers(words: &str) -> String {
+    normalize_plan(words, Mask::AllButShape)
 }
 
 /// How much two plans may differ for the sake of their dialects.
@@ -104,6 +112,9 @@ impl Comparison {
                 self.tables_agree(first, second, !a.children.is_empty())
             }
             (Operator::Union { .. }, Operator::Union { .. }) if self.across_dialects => true,
+            (Operator::Unknown { label: a }, Operator::Unknown { label: b }) => {
+                without_numbers(a) == without_numbers(b)
+            }
             (a, b) => a == b,
         };
         operators_agree && self.children_agree(&self.compared_parts(a), &self.compared_parts(b))

@@ -1,5 +1,6 @@
 //! Each kind of change is told in the user's words, and nothing else is told.
 
+use costlab_probe::Plan;
 use costlab_regress::{Outline, Verdict};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
@@ -164,4 +165,18 @@ proptest! {
         let shape = |json| format!("{:#}", Outline::of(&plan(json)));
         prop_assert_eq!(changes(&base, &head).is_empty(), shape(&base) == shape(&head));
     }
+}
+
+#[test]
+fn the_numbers_in_an_unknown_step_are_not_shape_and_its_words_are() {
+    let tree = |step: &str| {
+        Plan::parse(&format!("-> {step}\n    -> Table scan on t  (cost=1.2 rows=9)")).unwrap()
+    };
+    let base = tree(
+        "Spill <subquery2> of select #2  (cost=1.5 rows=9) (actual time=88e-6..0.5 rows=9 loops=1) (on disk)",
+    );
+    let head = "Spill <subquery3> of select #3  (cost=2e+6 rows=1e+6) (actual time=1..7 rows=8 loops=2) (on disk)";
+    assert_eq!(finding("q", &base, &tree(head)).verdict, Verdict::Same);
+    assert_eq!(Outline::of(&base), Outline::of(&tree(head)));
+    assert_eq!(finding("q", &base, &tree(&head.replace("disk", "tape"))).verdict, Verdict::Changed);
 }
