@@ -19,6 +19,8 @@ pub(super) struct Flat<'a> {
     /// The first is the outermost.
     pub blocks: Vec<FlatBlock<'a>>,
     pub reads: Vec<Read<'a>>,
+    /// How many reads there are of each name.
+    namesakes: BTreeMap<&'a str, usize>,
 }
 
 pub(super) struct FlatBlock<'a> {
@@ -107,6 +109,7 @@ impl<'a> Flat<'a> {
             Operator::Block(inner) => block = self.open_block(node, inner.role, fills_table),
             Operator::Table(table) => {
                 self.blocks[block].reads.push(self.reads.len());
+                *self.namesakes.entry(&table.name).or_default() += 1;
                 self.reads.push(Read { node, table, block, sources: sources(node), partner: None });
             }
             _ => self.blocks[block].steps.push(node),
@@ -126,8 +129,7 @@ impl<'a> Flat<'a> {
 
     /// A table's label, and where it is if the plan reads another of that name.
     pub fn read_label(&self, read: &Read) -> String {
-        let namesakes = self.reads.iter().filter(|other| other.table.name == read.table.name);
-        if read.block == 0 || read.is_filled() || namesakes.count() == 1 {
+        if read.block == 0 || read.is_filled() || self.namesakes[&*read.table.name] == 1 {
             return read.label();
         }
         format!("{} in a {}", read.label(), self.blocks[read.block].noun())
