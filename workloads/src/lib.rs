@@ -26,6 +26,7 @@ mod error;
 mod load;
 mod logs;
 mod settings;
+mod source;
 mod split;
 mod starter;
 mod tpch;

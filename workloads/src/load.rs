@@ -1,15 +1,14 @@
 //! Finds out what a workload's name stands for, and reads folders and files of SQL.
 
 use std::collections::HashMap;
-use std::fs::{self, File};
-use std::io::{self, Cursor, Read};
+use std::fs;
 use std::path::{Path, PathBuf};
 
 use costlab_probe::sql::{StatementKind, tokens};
 use costlab_probe::{interrupt, text};
-use flate2::read::MultiGzDecoder;
 
 use crate::database::{head, names};
+use crate::source::Source;
 use crate::{
     Error, LoadOptions, Location, Origin, Query, Result, Schema, Settings, Statement, Workload,
     access_paths, logs, statements, tpch, verbs,
@@ -70,8 +69,7 @@ fn folder(path: &Path, options: &LoadOptions) -> Result<Workload> {
             "schema.sql" | "schema.sql.gz" => workload.schema = Some(Schema::File(entry)),
             "costlab.toml" => settings = Some(entry),
             "queries" if entry.is_dir() => add_tree(&mut workload, &entry, options, 0)?,
-            _ if holds_queries(&entry) => drop(add_file(&mut workload, &entry, options)?),
-            _ => {}
+            _ => add_entry(&mut workload, &entry, options)?,
         }
     }
     if let Some(settings) = settings.filter(|_| !workload.queries.is_empty()) {
@@ -104,8 +102,8 @@ fn add_tree(
     for entry in entries(folder)? {
         if entry.is_dir() {
             add_tree(workload, &entry, options, depth + 1)?;
-        } else if holds_queries(&entry) {
-            add_file(workload, &entry, options)?;
+        } else {
+            add_entry(workload, &entry, options)?;
         }
     }
     Ok(())
@@ -125,12 +123,20 @@ fn lowercase_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().to_lowercase()
 }
 
-fn holds_queries(path: &Path) -> bool {
+/// Adds the queries of a file in a workload folder, if its name says that it has any.
+fn add_entry(workload: &mut Workload, path: &Path, options: &LoadOptions) -> Result<()> {
     let name = lowercase_name(path);
-    let is_log = name.trim_end_matches(".gz").ends_with(".log");
+    let is_a = |extension| name.trim_end_matches(".gz").ends_with(extension) && !path.is_dir();
     // A log of costlab's own output may lie in the folder too.
-    let is_query_log = || open(path).is_ok_and(|(head, _)| logs::Format::of(&head).is_some());
-    !path.is_dir() && (name.trim_end_matches(".gz").ends_with(".sql") || (is_log && is_query_log()))
+    let is_query_log =
+        || Source::open(path).is_ok_and(|source| logs::Format::of(&source.head()).is_some());
+    if is_a(".sql") || (is_a(".log") && is_query_log()) {
+        add_file(workload, path, options)?;
+    } else if is_a(".log") {
+        let kinds = "a slow log, a general log or an export of digests";
+        workload.notes.push(format!("{}: skipped, as it is not {kinds}", path.display()));
+    }
+    Ok(())
 }
 
 pub(crate) fn stem(path: &Path) -> String {
@@ -142,31 +148,16 @@ pub(crate) fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// Opens a file that may be gzipped. Returns its first lines, and a reader of all of it.
-pub(crate) fn open(path: &Path) -> io::Result<(String, Box<dyn Read>)> {
-    // Nothing seeks, so a pipe serves as well as a file.
-    fn peek(mut source: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
-        let mut head = Vec::new();
-        source.by_ref().take(64 << 10).read_to_end(&mut head)?;
-        Ok((head.clone(), Box::new(Cursor::new(head).chain(source))))
-    }
-    let (mut head, mut source) = peek(Box::new(File::open(path)?))?;
-    if head.starts_with(&[0x1F, 0x8B]) {
-        (head, source) = peek(Box::new(MultiGzDecoder::new(source)))?;
-    }
-    Ok((text::decode(&head), source))
-}
-
 /// Adds the queries of a log or a file of SQL, and says which it was.
 fn add_file(workload: &mut Workload, path: &Path, options: &LoadOptions) -> Result<Origin> {
-    let (head, source) = open(path).map_err(|error| Error::unreadable(path, error))?;
-    if let Some(format) = logs::Format::of(&head) {
+    let source = Source::open(path).map_err(|error| Error::unreadable(path, error))?;
+    if let Some(format) = logs::Format::of(&source.head()) {
         logs::add_file(workload, format, source, path, options)?;
         return Ok(Origin::Log(path.to_owned()));
     }
     let at = |line| Location { file: path.to_owned(), line };
     let mut found = Vec::new();
-    for statement in statements(source).map_err(|error| Error::unreadable(path, error))? {
+    for statement in statements(source.reader).map_err(|error| Error::unreadable(path, error))? {
         interrupt::check()?;
         let statement = statement.map_err(|error| Error::at(at(error.line), error))?;
         match StatementKind::of(&statement.sql) {

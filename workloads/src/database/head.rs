@@ -5,7 +5,8 @@ use std::path::Path;
 use costlab_probe::sql::{Token, tokens};
 
 use super::names::identifier;
-use crate::{Error, Result, load, statements, verbs};
+use crate::source::Source;
+use crate::{Error, Result, statements, verbs};
 
 /// The kinds of object that live inside a database and do nothing by themselves.
 pub(super) const LOCAL_OBJECTS: [&str; 8] =
@@ -120,7 +121,7 @@ impl<'a> Head<'a> {
 
 /// The database that a schema file says it is for, before its first table.
 pub(crate) fn declared_database(schema: &Path) -> Result<Option<String>> {
-    let script = load::open(schema).and_then(|(_, source)| statements(source));
+    let script = Source::open(schema).and_then(|source| statements(source.reader));
     for statement in script.map_err(|error| Error::unreadable(schema, error))?.flatten() {
         let head = Head::of(&statement.sql);
         if head.database().is_some() || head.created_table().is_some() {

@@ -11,7 +11,8 @@ use super::Statistics;
 use super::confine::{Action, Confinement};
 use super::head::Head;
 use super::sequences::Sequences;
-use crate::{Error, Location, Query, Result, Schema, load, statements, tpch};
+use crate::source::Source;
+use crate::{Error, Location, Query, Result, Schema, statements, tpch};
 
 /// InnoDB then reads every page of an index of up to 1 GB, so no sample is left to chance.
 const PINNED: &str = "STATS_PERSISTENT=1 STATS_AUTO_RECALC=0 STATS_SAMPLE_PAGES=65535";
@@ -67,7 +68,7 @@ impl Loader {
     }
 
     fn run_file(&mut self, path: &Path, depth: usize) -> Result<()> {
-        let script = load::open(path).and_then(|(_, source)| statements(source));
+        let script = Source::open(path).and_then(|source| statements(source.reader));
         let at = |line| Location { file: path.to_owned(), line };
         let folder = path.parent().unwrap_or(path);
         for statement in script.map_err(|error| Error::unreadable(path, error))? {

@@ -6,8 +6,8 @@
 use std::collections::HashMap;
 use std::io::{self, Read};
 
-use costlab_probe::Target;
 use costlab_probe::sql::tokens;
+use costlab_probe::{Target, text};
 
 use super::tally::{Entry, Tally};
 use crate::encoding::unescape;
@@ -49,7 +49,8 @@ pub(super) fn read_export(source: impl Read, separator: u8, tally: &mut Tally) -
             Some(if is_batch { unescaped(value) } else { value.to_vec() })
         };
         let line = record.position().map_or(0, csv::Position::line);
-        add(&field, field("QUERY_SAMPLE_TEXT"), line, tally);
+        add(&field, field("QUERY_SAMPLE_TEXT"), line, tally)
+            .map_err(|problem| io::Error::other(format!("line {line}: {problem}")))?;
     }
     Ok(())
 }
@@ -76,28 +77,41 @@ pub(super) fn read_server(server: &mut dyn Target, tally: &mut Tally) -> Result<
     for row in &digests.rows {
         let field = |name: &str| row.values.get(digests.column(name)?)?.clone();
         let sample = field("QUERY_SAMPLE_TEXT").filter(|sample| !sample.is_empty());
-        add(&field, sample.or_else(|| recent.get(&field("DIGEST")?).cloned()), 0, tally);
+        add(&field, sample.or_else(|| recent.get(&field("DIGEST")?).cloned()), 0, tally)
+            .map_err(Error::Workload)?;
     }
     Ok(())
 }
 
+/// The error says which field is wrong.
 fn add(
     field: &dyn Fn(&str) -> Option<Vec<u8>>,
     sample: Option<Vec<u8>>,
     line: u64,
     tally: &mut Tally,
-) {
-    let number = |name| {
-        String::from_utf8(field(name)?).ok()?.trim().parse::<f64>().ok().filter(|n| n.is_finite())
-    };
-    let calls = number("COUNT_STAR").map_or(1, |calls| calls as u64);
-    let Some(statement) = sample.or_else(|| field("DIGEST_TEXT")) else { return };
+) -> Result<(), String> {
+    let Some(statement) = sample.or_else(|| field("DIGEST_TEXT")) else { return Ok(()) };
+    let number = |name| field(name).map(|value| whole_number(name, &value)).transpose();
+    let calls = number("COUNT_STAR")?.map_or(1, |calls| calls as u64);
+    let total_ms = number("SUM_TIMER_WAIT")?.map(|picoseconds| picoseconds / PICOSECONDS_PER_MS);
     if statement.ends_with(b"...") || statement.len() == DEFAULT_TEXT_BYTES {
-        return tally.count_cut_short(calls);
+        tally.count_cut_short(calls);
+    } else {
+        let database = field("SCHEMA_NAME").unwrap_or_default();
+        tally.add(Entry { statement: &statement, database: &database, line, calls, total_ms });
     }
-    let database = field("SCHEMA_NAME").unwrap_or_default();
-    let total_ms = number("SUM_TIMER_WAIT").map(|picoseconds| picoseconds / PICOSECONDS_PER_MS);
-    tally.add(Entry { statement: &statement, database: &database, line, calls, total_ms });
+    Ok(())
+}
+
+/// A spreadsheet may have saved it as `5E+12`. Its `1,200` or `1.200` could mean two things.
+fn whole_number(column: &str, value: &[u8]) -> Result<f64, String> {
+    let text = text::utf8_or_latin1(value.trim_ascii());
+    let is_grouped =
+        text.rsplit_once('.').is_some_and(|(_, end)| end.len() == 3 && !end.contains(['e', 'E']));
+    let number = text.parse::<f64>().ok().filter(|number| (0.0..f64::INFINITY).contains(number));
+    number.filter(|_| !is_grouped).ok_or_else(|| {
+        format!("{column} is `{text}`; export it as a whole number without separators")
+    })
 }
 
 fn unescaped(value: &[u8]) -> Vec<u8> {

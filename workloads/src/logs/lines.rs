@@ -9,13 +9,14 @@ pub(super) const MAX_STATEMENT_BYTES: usize = 8 << 20;
 
 pub(super) struct Lines<R> {
     source: R,
+    line_end: u8,
     line: Vec<u8>,
     number: u64,
 }
 
 impl<R: BufRead> Lines<R> {
-    pub fn new(source: R) -> Self {
-        Self { source, line: Vec::new(), number: 0 }
+    pub fn new(source: R, line_end: u8) -> Self {
+        Self { source, line_end, line: Vec::new(), number: 0 }
     }
 
     /// The next line that the server did not write on opening the file, with its number and
@@ -28,11 +29,11 @@ impl<R: BufRead> Lines<R> {
             }
             self.line.clear();
             let limit = MAX_STATEMENT_BYTES as u64 + 3;
-            if self.source.by_ref().take(limit).read_until(b'\n', &mut self.line)? == 0 {
+            if self.source.by_ref().take(limit).read_until(self.line_end, &mut self.line)? == 0 {
                 return Ok(None);
             }
-            if self.line.pop_if(|last| *last == b'\n').is_none() {
-                self.source.skip_until(b'\n')?;
+            if self.line.pop_if(|last| *last == self.line_end).is_none() {
+                self.source.skip_until(self.line_end)?;
             }
             self.line.pop_if(|last| *last == b'\r');
             if !is_banner(&self.line) {

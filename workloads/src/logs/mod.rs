@@ -10,13 +10,13 @@ mod lines;
 mod slow;
 mod tally;
 
-use std::io::Read;
 use std::path::Path;
 
 use costlab_probe::text;
 
 use self::lines::Lines;
 use self::tally::Tally;
+use crate::source::Source;
 use crate::{Error, LoadOptions, Origin, Result, Workload};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,15 +47,16 @@ impl Format {
 pub(crate) fn add_file(
     workload: &mut Workload,
     format: Format,
-    source: impl Read,
+    source: Source,
     path: &Path,
     options: &LoadOptions,
 ) -> Result<()> {
-    let source = text::stream(source).map_err(|error| Error::unreadable(path, error))?;
+    let line_end = source.line_end();
+    let source = text::stream(source.reader).map_err(|error| Error::unreadable(path, error))?;
     let mut tally = Tally::default();
     let read = match format {
-        Format::Slow => slow::read(&mut Lines::new(source), &mut tally),
-        Format::General => general::read(&mut Lines::new(source), &mut tally),
+        Format::Slow => slow::read(&mut Lines::new(source, line_end), &mut tally),
+        Format::General => general::read(&mut Lines::new(source, line_end), &mut tally),
         Format::Digests(separator) => digests::read_export(source, separator, &mut tally),
     };
     costlab_probe::interrupt::check()?;

@@ -227,3 +227,32 @@ fn a_servers_digests_are_a_workload() {
         summary(&workload).into_iter().filter(|(sql, ..)| sql.contains(&alias)).collect();
     assert!(matches!(found[..], [(sql, 3, Some(_))] if !sql.contains('?')), "{found:?}");
 }
+
+#[test]
+fn a_log_with_cr_line_ends_reads_the_same() {
+    let general =
+        "240305 10:15:00\t     8 Query\tSELECT *\nFROM t\n\t\t     8 Query\tSELECT * FROM u\n";
+    for log in [MARIADB_SLOW, general] {
+        assert_eq!(summary(&read(log.replace('\n', "\r"))), summary(&read(log)));
+    }
+}
+
+#[test]
+fn a_digests_count_that_a_spreadsheet_reworded_is_not_guessed() {
+    let export = |count: &str| format!("COUNT_STAR;QUERY_SAMPLE_TEXT\n{count};SELECT * FROM t\n");
+    for count in ["1200", "1200.0", "1.2E+3"] {
+        assert_eq!(summary(&read(export(count))), [("SELECT * FROM t", 1200, None)]);
+    }
+    for count in ["1,200", "1.200", "1 200", "n/a"] {
+        let folder = folder(&[("digests.log", export(count))]);
+        let error = Workload::load(folder.path(), &LoadOptions::default()).unwrap_err();
+        assert!(error.to_string().contains(&format!("line 2: COUNT_STAR is `{count}`")), "{error}");
+    }
+}
+
+#[test]
+fn a_folders_log_of_another_kind_is_named() {
+    let folder = folder(&[("error.log", "[Note] ready for connections\n")]);
+    let error = Workload::load(folder.path(), &LoadOptions::default()).unwrap_err();
+    assert!(error.to_string().contains("error.log: skipped, as it is not a slow log"), "{error}");
+}
