@@ -28,5 +28,7 @@ fn main() -> ExitCode {
     if !cli.command.handles_signals() {
         exit::stop_cleanly_on_signals();
     }
-    exit::code(cli.command.run())
+    let result = cli.command.run();
+    costlab_workloads::Database::take_left_behind().into_iter().for_each(terminal::warn);
+    exit::code(result)
 }

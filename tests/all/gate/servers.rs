@@ -186,3 +186,22 @@ fn an_account_with_select_alone_gates_the_selects_and_is_told_of_the_rest() {
     }
     assert_eq!(flagged(&once_recorded.exits(1)), ["write: error"]);
 }
+
+#[test]
+#[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]
+fn a_scratch_database_that_cannot_be_dropped_is_named() {
+    let mut database = Scratch::new(&mariadb10(), "keeper", &[]);
+    let user = database.name.clone();
+    let accounts = format!("{user}@'%', {user}@localhost");
+    let all_but_drop = "CREATE, ALTER, INDEX, INSERT, SELECT ON `costlab\\_%`.*";
+    database.server.execute(&format!("CREATE USER {accounts}")).unwrap();
+    database.server.execute(&format!("GRANT {all_but_drop} TO {accounts}")).unwrap();
+    let address = database.url.rsplit_once('@').unwrap().1.split('/').next().unwrap();
+    let run = workload().run(&["snapshot", "w", "--target", &format!("mysql://{user}@{address}")]);
+    database.server.execute(&format!("DROP USER {accounts}")).unwrap();
+
+    let warning = run.exits(0).stderr;
+    let statement =
+        warning.split_once("; run ").and_then(|(_, rest)| rest.strip_suffix(" there\n"));
+    database.server.execute(statement.expect(&warning)).unwrap();
+}

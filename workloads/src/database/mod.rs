@@ -7,12 +7,16 @@ pub(crate) mod names;
 mod sequences;
 
 use std::hash::{BuildHasher, RandomState};
+use std::sync::{Mutex, PoisonError};
 
 use costlab_probe::sql::quote_identifier;
 use costlab_probe::{Flavor, Target, interrupt};
 
 use self::loader::Loader;
 use crate::{Error, Result, Workload};
+
+/// `drop` can return no error, and it is where a scratch database goes after any other error.
+static LEFT_BEHIND: Mutex<Vec<String>> = Mutex::new(Vec::new());
 
 /// How the tables of a scratch database get their statistics.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -95,6 +99,11 @@ impl Database {
     pub fn keep(mut self) {
         self.scratch = None;
     }
+
+    /// A message for each scratch database that this process could not drop since the last call.
+    pub fn take_left_behind() -> Vec<String> {
+        std::mem::take(&mut LEFT_BEHIND.lock().unwrap_or_else(PoisonError::into_inner))
+    }
 }
 
 impl Drop for Database {
@@ -106,9 +115,15 @@ impl Drop for Database {
             // A statement of a connection that was cut can hold a lock, and the default wait is a day.
             let _ = connection.set_session("lock_wait_timeout", "60");
         }
-        // An idle connection may have timed out. If the server is gone, nothing can be done.
-        if connection.execute(&statement).is_err() && connection.reconnect().is_ok() {
-            let _ = connection.execute(&statement);
+        // An idle connection may have timed out.
+        let dropped = connection
+            .execute(&statement)
+            .or_else(|_| connection.reconnect().and_then(|()| connection.execute(&statement)));
+        if let Err(error) = dropped {
+            LEFT_BEHIND.lock().unwrap_or_else(PoisonError::into_inner).push(format!(
+                "a scratch database is left on {}: {error}; run DROP DATABASE {name} there",
+                connection.label()
+            ));
         }
     }
 }
