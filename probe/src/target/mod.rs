@@ -3,6 +3,7 @@
 //! A `driver` only carries statements and rows: `wire` to a server, `embedded` to the engine.
 //! `connection` builds [`Target`] on any driver, so all targets share one path.
 
+mod address;
 mod connection;
 mod driver;
 mod embedded;
@@ -18,7 +19,8 @@ mod wire;
 
 use std::time::Duration;
 
-pub use login::{ConnectOptions, SslMode, hide_passwords};
+pub use address::hide_passwords;
+pub use login::{ConnectOptions, SslMode};
 pub use rows::{Row, Rows};
 pub use server::{Flavor, Server, Version};
 pub use spec::TargetSpec;
