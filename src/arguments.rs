@@ -46,7 +46,7 @@ pub struct ConnectionArgs {
     #[arg(value_parser = ssl_mode(), ignore_case = true)]
     ssl_mode: Option<SslMode>,
 
-    /// The certificate authority to trust; implies --ssl-mode verify_ca
+    /// A certificate authority to trust beside the public ones; implies --ssl-mode verify_ca
     #[arg(long, value_name = "FILE", help_heading = "Connection")]
     ssl_ca: Option<PathBuf>,
 }
@@ -59,7 +59,9 @@ impl ConnectionArgs {
         options.socket = self.socket.clone();
         options.ssl_mode = self.ssl_mode;
         options.ssl_ca = self.ssl_ca.clone();
-        Ok(TargetSpec::parse(target, &options)?)
+        let spec = TargetSpec::parse(target, &options)?;
+        spec.caveat().into_iter().for_each(terminal::warn);
+        Ok(spec)
     }
 }
 

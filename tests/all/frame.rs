@@ -175,3 +175,15 @@ fn init_overwrites_nothing() {
             .ends_with("costlab snapshot 'new plans'\n")
     );
 }
+
+#[test]
+fn verifying_the_authority_alone_draws_a_warning() {
+    let stderr = |mode| {
+        // The missing file ends the run before it connects.
+        let tls = ["--ssl-ca", "missing.pem", "--ssl-mode", mode];
+        let explain = ["explain", "SELECT 1", "--target", "mysql://app@127.0.0.1/shop"];
+        Sandbox::new().run(&[explain, tls].concat()).exits(2).stderr
+    };
+    assert!(stderr("verify_ca").starts_with("warning: verify_ca also takes any certificate"));
+    assert!(stderr("verify_identity").starts_with("error:"));
+}

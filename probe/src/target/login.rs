@@ -26,7 +26,7 @@ pub struct ConnectOptions {
     pub socket: Option<PathBuf>,
     /// Whether to encrypt, and what to verify.
     pub ssl_mode: Option<SslMode>,
-    /// The certificate authority to trust.
+    /// A certificate authority to trust beside the public ones.
     pub ssl_ca: Option<PathBuf>,
 }
 

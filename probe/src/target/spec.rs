@@ -7,7 +7,7 @@ use costlab_engine::Engine;
 use super::Target;
 use super::connection::Connection;
 use super::driver::Connector;
-use super::login::{ConnectOptions, Login};
+use super::login::{ConnectOptions, Login, SslMode};
 use crate::Result;
 
 /// Where a target is: `embedded`, or `mysql://user@host:port/db`.
@@ -52,6 +52,19 @@ impl TargetSpec {
             Place::Server(login) => login.database.as_deref(),
             _ => None,
         }
+    }
+
+    /// What the user should know before relying on this connection.
+    pub fn caveat(&self) -> Option<String> {
+        let Place::Server(login) = &self.0 else { return None };
+        // The driver has no way to leave the public authorities out.
+        (login.ssl_mode == SslMode::VerifyCa && login.socket.is_none()).then(|| {
+            format!(
+                "verify_ca also takes any certificate that a public authority has signed; \
+                 --ssl-mode verify_identity checks that it is for {}",
+                login.host
+            )
+        })
     }
 
     /// Connects.
