@@ -9,6 +9,7 @@
 //! Each function returns its text and prints nothing.
 
 pub mod calibration;
+mod document;
 pub mod escape;
 pub mod gate;
 pub mod plan;

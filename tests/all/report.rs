@@ -48,6 +48,34 @@ fn steady_nights_pass_and_give_one_page_that_needs_no_network() {
 }
 
 #[test]
+fn the_page_shows_the_run_first_and_then_what_shifted() {
+    let sandbox = Sandbox::new();
+    let nights = history(|run| {
+        for key in ["fitted", "low", "high"] {
+            run["constants"][1][key] = json!(run["constants"][1][key].as_f64().unwrap() * 10.0);
+        }
+    });
+    sandbox.write("nights.jsonl", nights).run(&["report", "nights.jsonl"]).exits(0);
+    let page = sandbox.read("costlab-out/report.html");
+    let place =
+        |chart: &str| page.find(&sandbox.read(&format!("costlab-out/{chart}.svg"))).unwrap();
+    let order = ["cost-vs-time", "index-vs-scan", "shifted-constants", "constants-by-night"];
+    assert!(order.map(place).is_sorted());
+    assert!(page.find("8 runs, 1 shift beyond noise").unwrap() < place("cost-vs-time"));
+}
+
+#[test]
+fn nights_that_were_too_busy_to_judge_are_counted() {
+    let sandbox = Sandbox::new();
+    sandbox.write("nights.jsonl", history(|run| run["measurement"]["busy"] = json!(true)));
+    let run = sandbox.run(&["report", "nights.jsonl"]).exits(0);
+    assert_eq!(
+        run.stdout,
+        "MariaDB (InnoDB): 8 runs (3 too busy to judge), no shift beyond noise\n"
+    );
+}
+
+#[test]
 fn a_shift_fails_only_when_asked_and_until_it_is_accepted() {
     let sandbox = Sandbox::new();
     sandbox.write("nights.jsonl", history(worsen_the_error));

@@ -1,38 +1,31 @@
-//! `report.html`: one file that needs no network and runs no script.
+//! `report.html`: a run in full, and then the nights that led up to it.
 
 use costlab_calibrate::Calibration;
 use costlab_calibrate::drift::Series;
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, PreEscaped, html};
 
 use super::charts::Charts;
 use super::tables::{self, Table};
+use crate::document::document;
 use crate::escape;
 
 const STYLE: &str = include_str!("page.css");
 
 pub(super) fn page(sections: &[Markup]) -> String {
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy"
-                    content="default-src 'none'; style-src 'unsafe-inline'";
-                title { "costlab calibration" }
-                style { (PreEscaped(STYLE)) }
-            }
-            body { @for section in sections { (section) } }
-        }
-    };
-    page.into_string()
+    document("costlab calibration", STYLE, html! { @for section in sections { (section) } })
 }
 
 pub(super) fn section(run: &Calibration, nights: Option<&Series>, charts: &Charts) -> Markup {
+    // One run makes no trend.
+    let nights = nights.filter(|nights| nights.runs.len() > 1);
     html! {
         section {
             (heading(run))
-            @if let Some(nights) = nights { (over_the_nights(nights, charts)) }
+            @if let Some(nights) = nights {
+                p.advice[nights.has_drifted()] {
+                    (tables::nights(nights)) ": see “Over the nights”, below."
+                }
+            }
 
             h2 { "Cost against time" }
             p {
@@ -57,6 +50,8 @@ pub(super) fn section(run: &Calibration, nights: Option<&Series>, charts: &Chart
             @if run.regret.moved.is_empty() { p { "The fitted constants move no plan." } }
             (table(&tables::moves(run)))
             (chart(&charts.crossings, "Where the index and the scan cross"))
+
+            @if let Some(nights) = nights { (over_the_nights(nights, charts)) }
         }
     }
 }
@@ -84,11 +79,19 @@ fn heading(run: &Calibration) -> Markup {
 fn over_the_nights(nights: &Series, charts: &Charts) -> Markup {
     html! {
         h2 { "Over the nights" }
-        @if nights.shifts().is_empty() { p { "Nothing has shifted beyond noise." } }
+        p {
+            (tables::nights(nights)) ". "
+            "Constants are shown at the first night's machine speed, with their 95% intervals."
+        }
         (table(&tables::shifts(nights)))
+        (chart(&charts.shifted_constants, "The constants that shifted"))
         (chart(&charts.nights, "Error, regret and the machine's speed over the nights"))
-        p { "Each constant is shown at the first night's machine speed, with its 95% interval." }
-        (chart(&charts.constants_by_night, "Each constant over the nights"))
+        @if charts.constants_by_night.is_some() {
+            details {
+                summary { "Every constant" }
+                (chart(&charts.constants_by_night, "Each constant over the nights"))
+            }
+        }
     }
 }
 

@@ -3,6 +3,7 @@
 use costlab_calibrate::drift::{Series, Shift};
 use costlab_calibrate::fit::Status;
 use costlab_calibrate::{Accuracy, Calibration, Change, FittedConstant, Measurement, Ratios};
+use costlab_regress::figures::count;
 
 use super::{figure, short_name};
 
@@ -95,6 +96,23 @@ pub(super) fn ratios(ratios: &Ratios) -> Table {
     });
     let header = ["engine", "query", "cost, ms", "at true rows", "time, ms", "cost/time"];
     Table::new(&header, 2..6, rows.collect())
+}
+
+/// `8 runs, no shift beyond noise`. That must not pass for good news if no run could be judged.
+pub(super) fn nights(series: &Series) -> String {
+    let shifts = match series.shifts().len() {
+        0 => "no shift".to_owned(),
+        shifts => count(shifts, "shift", "shifts"),
+    };
+    let busy = match busy_runs(series) {
+        0 => String::new(),
+        busy => format!(" ({busy} too busy to judge)"),
+    };
+    format!("{}{busy}, {shifts} beyond noise", count(series.runs.len(), "run", "runs"))
+}
+
+pub(super) fn busy_runs(series: &Series) -> usize {
+    series.runs.iter().filter(|run| run.measurement.busy).count()
 }
 
 pub(super) fn shifts(series: &Series) -> Table {

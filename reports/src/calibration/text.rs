@@ -38,28 +38,23 @@ pub fn ratios_text(ratios: &Ratios) -> String {
 /// The shifts in each series of a history.
 pub fn drift_text(history: &[Series]) -> String {
     paragraphs(history.iter().flat_map(|series| {
-        let shifts = match series.shifts().len() {
-            0 => "no shift".to_owned(),
-            count => counted(count, "shift"),
-        };
-        let (name, runs) = (series.name(), counted(series.runs.len(), "run"));
-        [line(&format!("{name}: {runs}, {shifts} beyond noise")), aligned(&tables::shifts(series))]
+        let summary = format!("{}: {}", series.name(), tables::nights(series));
+        [line(&summary), aligned(&tables::shifts(series))]
     }))
 }
 
 /// The same as JSON. `passed` is false if a shift lasts.
 pub fn drift_json(history: &[Series]) -> String {
-    let describe = |series: &Series| json!({ "name": series.name(), "runs": series.runs.len(), "shifts": series.shifts() });
+    let describe = |series: &Series| {
+        let (name, runs, busy) = (series.name(), series.runs.len(), tables::busy_runs(series));
+        json!({ "name": name, "runs": runs, "busy_runs": busy, "shifts": series.shifts() })
+    };
     let result = json!({
         "format_version": CostsFile::FORMAT_VERSION,
         "passed": !history.iter().any(Series::has_drifted),
         "series": history.iter().map(describe).collect::<Vec<_>>(),
     });
     format!("{result:#}\n")
-}
-
-fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 fn line(text: &str) -> String {

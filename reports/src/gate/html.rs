@@ -1,47 +1,33 @@
 //! One page that needs no script and no network, with the plans side by side.
 
 use costlab_regress::{Finding, Line, Report, Side};
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 
 use super::plan_diff::{Hunk, hunks};
 use super::wording;
+use crate::document::document;
 use crate::escape::{terminal, terminal_lines};
 
 const STYLE: &str = include_str!("page.css");
-const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'";
 
 /// The report as an HTML page.
 pub fn html(report: &Report) -> String {
     let outcome = if report.passed() { "passed" } else { "failed" };
     let (noteworthy, others): (Vec<&Finding>, Vec<&Finding>) =
         report.findings.iter().partition(|finding| finding.is_noteworthy());
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                title { "Query plans: " (outcome) }
-                style { (PreEscaped(STYLE)) }
-            }
-            body {
-                h1 { "Query plans: " span class=(outcome) { (outcome) } }
-                (overview(report))
-                @if !noteworthy.is_empty() { (index(&noteworthy, true)) }
-                @for (number, finding) in noteworthy.iter().enumerate() {
-                    (section(number, finding))
-                }
-                @if !others.is_empty() {
-                    details {
-                        summary { (others.len()) " unchanged" }
-                        (index(&others, false))
-                    }
-                }
+    let body = html! {
+        h1 { "Query plans: " span class=(outcome) { (outcome) } }
+        (overview(report))
+        @if !noteworthy.is_empty() { (index(&noteworthy, true)) }
+        @for (number, finding) in noteworthy.iter().enumerate() { (section(number, finding)) }
+        @if !others.is_empty() {
+            details {
+                summary { (others.len()) " unchanged" }
+                (index(&others, false))
             }
         }
     };
-    page.into_string() + "\n"
+    document(&format!("Query plans: {outcome}"), STYLE, body)
 }
 
 fn overview(report: &Report) -> Markup {

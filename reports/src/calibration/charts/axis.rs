@@ -66,6 +66,13 @@ impl Axis {
         }
     }
 
+    /// The same axis with at most `most` ticks, for a small panel.
+    pub fn thinned(mut self, most: usize) -> Self {
+        let every = self.ticks.len().div_ceil(most).max(1);
+        self.ticks = self.ticks.into_iter().step_by(every).collect();
+        self
+    }
+
     /// A row for each name, from the top down.
     pub fn rows(names: &[String]) -> Self {
         let axis = Self::places("", names, usize::MAX);

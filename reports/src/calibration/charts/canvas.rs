@@ -107,7 +107,7 @@ impl<'a, 'b> Panel<'a, 'b> {
             )
             .margin(8)
             .margin_right(20)
-            .x_label_area_size(42)
+            .x_label_area_size(if x_title.is_empty() { 22 } else { 42 })
             .y_label_area_size(label_width)
             .build_cartesian_2d(x, y)?;
         chart

@@ -31,6 +31,7 @@ pub(super) struct Charts {
     pub patterns: Option<String>,
     pub crossings: Option<String>,
     pub nights: Option<String>,
+    pub shifted_constants: Option<String>,
     pub constants_by_night: Option<String>,
 }
 
@@ -42,6 +43,7 @@ impl Charts {
             patterns: errors::by_pattern(run)?,
             crossings: crossings::index_over_scan(run)?,
             nights: series.map_or(Ok(None), nights::summary)?,
+            shifted_constants: series.map_or(Ok(None), nights::shifted_constants)?,
             constants_by_night: series.map_or(Ok(None), nights::constants)?,
         })
     }
@@ -54,6 +56,7 @@ impl Charts {
             ("error-by-pattern", self.patterns),
             ("index-vs-scan", self.crossings),
             ("nights", self.nights),
+            ("shifted-constants", self.shifted_constants),
             ("constants-by-night", self.constants_by_night),
         ];
         charts.into_iter().filter_map(|(stem, svg)| Some((stem, svg?)))
