@@ -3,6 +3,8 @@
 //! It needs COSTLAB_TEST_MARIADB11. The client is `.ci/dbserver sql mariadb11`, unless
 //! COSTLAB_BENCH_CLIENT holds another command, such as `mariadb -h 127.0.0.1 -u root`.
 
+mod memory;
+
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::Path;
@@ -114,7 +116,7 @@ fn diff(server: &mut dyn Target, tpch: &Workload) -> Result<()> {
     let mut output = child.stdout.take().context("the output is piped")?;
     // Its work is done once it writes, and it cannot end before we have read on.
     output.read_exact(&mut [0])?;
-    let peak = peak_memory_mb(child.id()).map_or("unknown".to_owned(), |mb| format!("{mb} MB"));
+    let peak = memory::peak(child.id());
     io::copy(&mut output, &mut io::sink())?;
     ensure!(child.wait()?.code() == Some(1), "diff found no change");
     println!(
@@ -122,12 +124,6 @@ fn diff(server: &mut dyn Target, tpch: &Workload) -> Result<()> {
         started.elapsed().as_secs_f64()
     );
     Ok(())
-}
-
-fn peak_memory_mb(process: u32) -> Option<u64> {
-    let status = fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let line = status.lines().find(|line| line.starts_with("VmHWM:"))?;
-    Some(line.split_whitespace().nth(1)?.parse::<u64>().ok()? / 1000)
 }
 
 fn costlab(verb: &str) -> Command {

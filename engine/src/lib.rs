@@ -32,3 +32,4 @@ mod value;
 pub use error::Error;
 pub use explain::{Mask, normalize_plan};
 pub use session::api::*;
+pub use sql::parse::unescape;

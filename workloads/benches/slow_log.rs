@@ -3,7 +3,9 @@
 //! The peer would take many minutes over the whole log, so both also read one of 50 MB, and the
 //! ratio is taken there. `PT_QUERY_DIGEST` names the peer if it is not on the `PATH`.
 
-use std::fs::{self, File};
+mod memory;
+
+use std::fs::File;
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
@@ -24,7 +26,7 @@ fn main() -> io::Result<()> {
     write_log(&full, FULL_MB)?;
 
     let (seconds, queries) = read(&full);
-    let peak = peak_memory_mb().map_or("unknown".to_owned(), |mb| format!("{mb} MB"));
+    let peak = memory::peak(std::process::id());
     println!(
         "slow log, {FULL_MB} MB: {seconds:.1} s, {queries} fingerprints, peak memory {peak} (target: under 100 MB)"
     );
@@ -58,12 +60,6 @@ fn read(log: &Path) -> (f64, usize) {
     let start = Instant::now();
     let workload = Workload::load(log, &LoadOptions::default()).expect("the log is well formed");
     (start.elapsed().as_secs_f64(), workload.queries.len())
-}
-
-fn peak_memory_mb() -> Option<u64> {
-    let status = fs::read_to_string("/proc/self/status").ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(kilobytes.trim().trim_end_matches(" kB").parse::<u64>().ok()? / 1000)
 }
 
 /// Entries in MariaDB's layout, with a web application's mix of statements.

@@ -6,7 +6,7 @@
 
 use std::fmt::Write;
 
-use costlab_probe::sql::{TokenKind, tokens};
+use costlab_probe::sql::{TokenKind, tokens, unescape};
 use costlab_probe::text::utf8_or_latin1;
 
 /// A script's encoding, as far as its statements have shown it.
@@ -92,17 +92,4 @@ fn push_hexadecimal(literal: &[u8], text: &mut String) {
         let _ = write!(text, "{value:02X}");
     }
     text.push('\'');
-}
-
-/// The byte that a backslash and `letter` stand for.
-pub(crate) fn unescape(letter: u8) -> u8 {
-    match letter {
-        b'0' => 0,
-        b'b' => 8,
-        b'n' => b'\n',
-        b'r' => b'\r',
-        b't' => b'\t',
-        b'Z' => 26,
-        other => other,
-    }
 }

@@ -7,6 +7,7 @@ mod kind;
 mod quote;
 mod tokens;
 
+pub use costlab_engine::unescape;
 pub(crate) use kind::lifts_guard;
 pub use kind::{StatementKind, split_settings};
 pub use quote::{quote_identifier, quote_literal};

@@ -6,11 +6,10 @@
 use std::collections::HashMap;
 use std::io::{self, Read};
 
-use costlab_probe::sql::tokens;
+use costlab_probe::sql::{tokens, unescape};
 use costlab_probe::{Target, text};
 
 use super::tally::{Entry, Tally};
-use crate::encoding::unescape;
 use crate::{Error, Result};
 
 const PICOSECONDS_PER_MS: f64 = 1e9;

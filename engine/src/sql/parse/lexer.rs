@@ -212,7 +212,7 @@ fn symbol_length(text: &[u8]) -> usize {
 }
 
 /// The byte that an escape character and `byte` stand for, in a string or in LOAD DATA's file.
-pub(crate) fn unescape(byte: u8) -> u8 {
+pub fn unescape(byte: u8) -> u8 {
     match byte {
         b'0' => 0,
         b'b' => 8,

@@ -23,7 +23,7 @@ use sqlparser::ast;
 
 pub(crate) use change::*;
 pub(crate) use definition::*;
-pub(crate) use lexer::unescape;
+pub use lexer::unescape;
 pub(crate) use limits::{MAX_STATEMENT_BYTES, with_stack_for};
 pub(crate) use statement::*;
 pub(crate) use values::{Cell, ValueRows};

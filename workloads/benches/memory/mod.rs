@@ -1,0 +1,1 @@
+../../../benches/memory/mod.rs
