@@ -137,10 +137,13 @@ fn inserts(target: &mut dyn Target, table: &str, rows: u64) -> Result<String> {
 
 fn literal(value: Option<&[u8]>) -> String {
     let Some(bytes) = value else { return "NULL".to_owned() };
+    // BIT and BLOB values can pass for text. In ASCII, the bytes mean the same to a text column.
+    let is_unprintable = |byte: &u8| *byte < b' ' && !byte.is_ascii_whitespace();
+    let is_binary = bytes.is_ascii() && bytes.iter().any(is_unprintable);
     match std::str::from_utf8(bytes) {
         // Escaped, so that no editor and no Git setting changes the line ends in it.
-        Ok(text) => quote_literal(text).replace('\r', r"\r").replace('\n', r"\n"),
-        Err(_) => {
+        Ok(text) if !is_binary => quote_literal(text).replace('\r', r"\r").replace('\n', r"\n"),
+        _ => {
             format!("X'{}'", bytes.iter().map(|byte| format!("{byte:02X}")).collect::<String>())
         }
     }
