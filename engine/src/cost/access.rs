@@ -19,6 +19,18 @@ pub(crate) enum AccessShape {
     TableScan,
     Index(IndexWork),
     Merge { scans: Vec<RangeWork>, sorts: bool },
+    Checked(CheckedWork),
+}
+
+/// A range checked for each record: some loops read an index, and the others scan.
+#[derive(Debug, Clone)]
+pub(crate) struct CheckedWork {
+    /// The indexes in which each loop finds both ends of a range.
+    pub dived: Vec<usize>,
+    pub read: IndexWork,
+    /// The shares of the loops and of the rows that go through the index.
+    pub loop_share: f64,
+    pub row_share: f64,
 }
 
 #[derive(Debug, Clone)]
@@ -69,11 +81,9 @@ impl AccessWork {
                 if index.whole {
                     meter.once(|meter| meter.count(Constant::ScanSetup, opened));
                 }
-                self.read_index(index, counts, meter);
-                if let Some(fetch) = &index.fetch {
-                    self.fetch_rows(fetch, counts, meter);
-                }
+                self.read_through(index, counts, meter);
             }
+            AccessShape::Checked(checked) => self.check_ranges(checked, counts, meter),
             AccessShape::Merge { scans, sorts } => {
                 self.merge_rowids(scans, *sorts, counts, meter);
                 let scatter = self.table.sorted_scatter(counts.output / counts.loops.max(1.0));
@@ -119,6 +129,25 @@ impl AccessWork {
         }
         let each = if sorts { comparisons(per_loop) } else { scans.len() as f64 };
         self.table.count(Constant::RowidCompare, counts.examined * each, meter);
+    }
+
+    fn read_through(&self, index: &IndexWork, counts: &Counts, meter: &mut Meter) {
+        self.read_index(index, counts, meter);
+        if let Some(fetch) = &index.fetch {
+            self.fetch_rows(fetch, counts, meter);
+        }
+    }
+
+    fn check_ranges(&self, checked: &CheckedWork, counts: &Counts, meter: &mut Meter) {
+        for &index in &checked.dived {
+            let ends = IndexVisit { index, seeks: 2.0 * counts.loops, scatter: 1.0, entries: 0.0 };
+            self.table.index_scan_cost(ends, Width::default(), meter);
+        }
+        let (loops, rows) =
+            (counts.loops * checked.loop_share, counts.examined * checked.row_share);
+        let by_index = Counts { loops, examined: rows, output: rows, ..*counts };
+        self.read_through(&checked.read, &by_index, meter);
+        self.table.table_scan_cost(counts.examined - rows, self.columns, meter);
     }
 
     fn fetch_rows(&self, fetch: &FetchWork, counts: &Counts, meter: &mut Meter) {

@@ -13,7 +13,7 @@ mod settings;
 mod sum;
 mod units;
 
-pub(crate) use access::{AccessShape, AccessWork, FetchWork, IndexWork, RangeWork};
+pub(crate) use access::{AccessShape, AccessWork, CheckedWork, FetchWork, IndexWork, RangeWork};
 pub(crate) use constant::{Constant, Resource, Scope};
 pub(crate) use counts::Counts;
 pub(crate) use handler::{IndexVisit, TableCosts};

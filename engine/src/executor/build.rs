@@ -61,6 +61,9 @@ impl<'a> Site<'a> {
     /// Adds the counters and, in a timed run, the clock. Both are compiled into the iterator's own
     /// methods, so neither adds a call.
     pub fn finish(self, iterator: impl RowIterator + 'a) -> BoxedIterator<'a> {
+        if !self.runtime.profile.is_counted() && !self.node.inputs().is_empty() {
+            return Box::new(iterator);
+        }
         let counted = Counted { iterator, counters: self.counters, runtime: self.runtime };
         let is_root = ptr::eq(self.node, &self.runtime.profile.plan().query.root);
         match &self.runtime.clock {

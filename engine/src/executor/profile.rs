@@ -13,18 +13,20 @@ use foldhash::HashMap;
 use crate::cost::Counts;
 use crate::plan::{Node, Operator, Plan, QueryPlan, SubqueryPlan};
 
-/// Whether a run reads the clock for each of its iterators.
+/// What a run measures at each of its iterators.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Timing {
-    Off,
-    On,
+pub(crate) enum Instruments {
+    /// Only the leaves count their rows, as they must to pace the checks for a kill.
+    None,
+    Counters,
+    CountersAndClock,
 }
 
 /// A plan, and the counters of one run of it.
 #[derive(Debug)]
 pub(crate) struct Profile {
     plan: Arc<Plan>,
-    timing: Timing,
+    instruments: Instruments,
     /// By the address of the node, which cannot move while `plan` is shared.
     nodes: HashMap<usize, usize>,
     node_counters: Vec<NodeCounters>,
@@ -126,7 +128,7 @@ pub(crate) enum PartialMatch {
 }
 
 impl Profile {
-    pub fn new(plan: Arc<Plan>, timing: Timing) -> Self {
+    pub fn new(plan: Arc<Plan>, instruments: Instruments) -> Self {
         let mut nodes = HashMap::default();
         let mut subqueries = HashMap::default();
         for (position, node) in all_nodes(&plan.query).into_iter().enumerate() {
@@ -137,7 +139,7 @@ impl Profile {
         }
         let node_counters = (0..nodes.len()).map(|_| NodeCounters::default()).collect();
         let (started, total) = (OnceLock::new(), OnceLock::new());
-        Self { plan, timing, nodes, node_counters, subqueries, started, total }
+        Self { plan, instruments, nodes, node_counters, subqueries, started, total }
     }
 
     pub fn plan(&self) -> &Plan {
@@ -145,7 +147,11 @@ impl Profile {
     }
 
     pub fn is_timed(&self) -> bool {
-        self.timing == Timing::On
+        self.instruments == Instruments::CountersAndClock
+    }
+
+    pub fn is_counted(&self) -> bool {
+        self.instruments != Instruments::None
     }
 
     pub fn is_finished(&self) -> bool {

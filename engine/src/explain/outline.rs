@@ -221,10 +221,8 @@ impl SubqueryKind {
     pub fn of(subquery: &SubqueryPlan) -> Self {
         match subquery.strategy {
             SubqueryStrategy::Materialize { .. } => Self::Materialized,
-            SubqueryStrategy::Rerun { cached: false } if subquery.query.parameters.is_empty() => {
-                Self::Independent
-            }
-            _ => Self::Dependent,
+            SubqueryStrategy::Once => Self::Independent,
+            SubqueryStrategy::Rerun { .. } | SubqueryStrategy::InToExists { .. } => Self::Dependent,
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::context::Context;
-use super::estimate::{Conjunction, Place};
+use super::estimate::{Conjunction, Place, Remainder};
 use super::finish::Finish;
 use super::hints::Objection;
 use super::join::{Graph, Problem};
@@ -68,7 +68,9 @@ fn plan_select(context: &Context, select: &Select, demand: Demand) -> Result<Roo
     if problem.is_impossible() {
         return plan_without_tables(context, select, demand, Some("Impossible WHERE"));
     }
-    let finish = Finish::new(context, select, problem.rows().max(1.0), demand)?;
+    let rows = problem.rows().max(1.0);
+    context.joined_rows.borrow_mut().insert(select.id, rows);
+    let finish = Finish::new(context, select, rows, &problem.remainder(), demand)?;
     let solution = problem.solve(finish.goal())?;
 
     // What follows the join costs the same for all of its plans that do, or do not, keep the order.
@@ -102,7 +104,7 @@ fn plan_without_tables(
         Some(reason) => (Operator::Empty { reason }, 0.0),
         None => (Operator::SingleRow, 1.0),
     };
-    let finish = Finish::new(context, select, rows, demand)?;
+    let finish = Finish::new(context, select, rows, &Remainder::default(), demand)?;
     let roots = expand(&[(0.0, ())], context.request.plans, |(), picker| {
         let builder = &mut Builder { context, picker, runs: demand.runs };
         let counts = Counts { loops: 1.0, input: rows, output: rows, ..Counts::default() };

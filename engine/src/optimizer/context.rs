@@ -1,6 +1,6 @@
 //! What every part of the optimizer knows while it plans one statement.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::collections::BTreeMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -29,6 +29,8 @@ pub(super) struct Context<'a> {
     pub used: SlotSet,
     /// The slots that an outer join, or an aggregate over no rows, can set to NULL.
     nulled: SlotSet,
+    /// For a derived table's column that only passes a column on, that column.
+    origins: BTreeMap<Slot, Slot>,
     /// Slots that the optimizer has added after `slots`.
     added: RefCell<Vec<SlotInfo>>,
     /// Distinct values in the columns of derived tables, where their queries tell.
@@ -37,6 +39,10 @@ pub(super) struct Context<'a> {
     /// again, doubling the work at every level.
     pub planned_subqueries: Memo<(u32, bool), Rc<Strategies>>,
     pub planned_derived: Memo<SourceId, Subplans>,
+    /// The rows that each block expects of its join, by `select_id`.
+    pub joined_rows: Memo<u32, f64>,
+    /// A measure of the planning done so far.
+    pub ways_priced: Cell<u64>,
     pub trace: Trace,
 }
 
@@ -71,10 +77,13 @@ impl<'a> Context<'a> {
             slots,
             used: all_reads(query),
             nulled: nulled_slots(query, sources),
+            origins: origins(query, sources),
             added: RefCell::default(),
             derived_distinct: RefCell::default(),
             planned_subqueries: Memo::default(),
             planned_derived: Memo::default(),
+            joined_rows: Memo::default(),
+            ways_priced: Cell::new(0),
             trace: Trace::new(request.trace),
         }
     }
@@ -134,6 +143,11 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// A slot, then the one whose values it takes through a derived table, and so on.
+    pub fn lineage(&self, slot: Slot) -> impl Iterator<Item = Slot> {
+        std::iter::successors(Some(slot), |slot| self.origins.get(slot).copied())
+    }
+
     /// Whether a slot can hold a NULL that is not in its table.
     pub fn is_nulled(&self, slot: Slot) -> bool {
         self.nulled.contains(&slot)
@@ -172,6 +186,20 @@ impl<'a> Context<'a> {
         };
         Width { columns: 1, strings: 1, bytes }
     }
+}
+
+fn origins(query: &Query, sources: &[Source]) -> BTreeMap<Slot, Slot> {
+    let mut origins = BTreeMap::new();
+    query.walk_queries(&mut |query| {
+        let Query::Select(select) = query else { return };
+        for (source, inner) in select.from.iter().flat_map(Relation::derived) {
+            let Query::Select(inner) = inner else { continue };
+            let pairs = sources[source.0].slots.iter().zip(&inner.outputs);
+            origins
+                .extend(pairs.filter_map(|(&slot, output)| Some((slot, output.expr.as_slot()?))));
+        }
+    });
+    origins
 }
 
 fn nulled_slots(query: &Query, sources: &[Source]) -> SlotSet {

@@ -2,7 +2,7 @@
 
 use super::block::Demand;
 use super::context::Context;
-use super::estimate::{Conjunction, Load, Place, groups};
+use super::estimate::{Conjunction, Load, Place, Remainder, groups};
 use super::join::{Goal, Order};
 use super::rewrite::Extreme;
 use super::slots::reads_of;
@@ -52,6 +52,7 @@ impl Finish {
         context: &Context,
         select: &Select,
         joined_rows: f64,
+        remainder: &Remainder,
         demand: Demand,
     ) -> Result<Self> {
         let extreme = Extreme::of(select, context.sources).and_then(|extreme| {
@@ -59,7 +60,7 @@ impl Finish {
             let order = Order { sequence, then: Vec::new(), scope: IndexHintScope::OrderBy };
             Some(Goal { order, completion: 1.0 / joined_rows.max(1.0) })
         });
-        let mut select = Select { from: None, filter: None, ..select.clone() };
+        let mut select = select.without_join();
         let columns: Vec<Slot> = select.outputs.iter().map(|output| output.slot).collect();
         let place = |rows: f64| Place { context, evaluations: rows * demand.runs };
         let mut shown: Vec<Expr> = select.outputs.iter().map(|o| o.expr.clone()).collect();
@@ -71,14 +72,16 @@ impl Finish {
             select.order_by.clear();
         }
 
-        let grouping =
-            select.is_grouped().then(|| Grouping::new(place(joined_rows), &select, joined_rows));
+        let grouping = select
+            .is_grouped()
+            .then(|| Grouping::new(place(joined_rows), &select, joined_rows, remainder));
         let grouping = grouping.transpose()?;
         let mut rows = grouping.as_ref().map_or(joined_rows, |grouping| grouping.keyed.rows);
         let after_grouping = Projection::new(place(rows), after_grouping)?;
         let having = Conjunction::of_clause(place(rows), select.having.clone())?;
         rows *= having.fraction;
-        let distinct = select.distinct.then(|| Keyed::new(place(rows), shown, rows)).transpose()?;
+        let distinct =
+            select.distinct.then(|| Keyed::new(place(rows), shown, rows, remainder)).transpose()?;
         rows = distinct.as_ref().map_or(rows, |distinct| distinct.rows);
 
         let (order, goal_sorts) = useful_order(&select);
@@ -216,17 +219,17 @@ fn useful_order(select: &Select) -> (Option<Order>, bool) {
 }
 
 impl Keyed {
-    fn new(place: Place, keys: Vec<Expr>, input_rows: f64) -> Result<Self> {
+    fn new(place: Place, keys: Vec<Expr>, input_rows: f64, remainder: &Remainder) -> Result<Self> {
         let (load, work) = Load::of_key(place, &keys)?;
-        Ok(Self { rows: groups(place.context, &keys, input_rows), keys, load, work })
+        Ok(Self { rows: groups(place.context, &keys, input_rows, remainder), keys, load, work })
     }
 }
 
 impl Grouping {
-    fn new(place: Place, select: &Select, joined_rows: f64) -> Result<Self> {
+    fn new(place: Place, select: &Select, joined_rows: f64, remainder: &Remainder) -> Result<Self> {
         let arguments = select.group_exprs().skip(select.group_by.len());
         Ok(Self {
-            keyed: Keyed::new(place, select.group_by.clone(), joined_rows)?,
+            keyed: Keyed::new(place, select.group_by.clone(), joined_rows, remainder)?,
             aggregates: select.aggregates.clone(),
             arguments: Load::of(place, arguments)?,
             row: place.context.width(reads_of(select.late_exprs(), place.context.sources)),

@@ -1,6 +1,7 @@
 //! Chooses plans by cost.
 //!
 //! ```text
+//! form       for each set of rewrites that is worth a try:
 //! rewrite    merge derived tables, simplify conditions, make outer joins inner
 //! block      for each query block:
 //!   join       its tables, outer joins and semi-joins as a graph, and a search of their orders
@@ -21,6 +22,7 @@ mod carry;
 mod context;
 mod estimate;
 mod finish;
+mod form;
 mod hints;
 mod join;
 mod range;
@@ -42,9 +44,10 @@ pub(crate) use settings::{Settings, Switch};
 use crate::cost::{Bill, GlobalCosts};
 use crate::error::Result;
 use crate::plan::{Plan, QueryPlan};
-use crate::query::{BoundQuery, Source};
+use crate::query::{BoundQuery, Query, SlotInfo, Source};
 use block::Demand;
 use context::Context;
+use form::{Choice, Declined, Form, Trial};
 use hints::Objection;
 
 /// What the caller wants of the optimizer.
@@ -79,22 +82,53 @@ struct Subplan<T> {
 type Subplans<T = QueryPlan> = Rc<[Subplan<T>]>;
 
 pub(crate) fn optimize(bound: BoundQuery, request: Request<'_>) -> Result<Optimized> {
-    let BoundQuery { slots, sources, mut query } = bound;
-    let sources: Arc<[Source]> = sources.into();
-    let request = Request { plans: request.plans.max(1), ..request };
-    rewrite::rewrite(&mut query, &sources, request.settings);
+    let BoundQuery { slots, sources, query } = bound;
+    let statement = Statement { slots, sources: sources.into(), query };
+    // The form goes by the best plan alone, so that it is the same however many are wanted.
+    let only_best = Request { plans: 1, trace: false, ..request };
+    let Choice { mut form, declined, trials } =
+        form::choose(|declined| statement.plan(declined, only_best, &[]))?;
+    if request.plans > 1 || request.trace {
+        let request = Request { plans: request.plans.max(1), ..request };
+        form = statement.plan(&declined, request, &trials)?;
+    }
+    Ok(Optimized { plans: form.plans, trace: form.trace })
+}
 
-    let context = Context::new(&query, &slots, &sources, request);
-    let demand = Demand { runs: 1.0, rows: None, sends: true };
-    let mut best = block::plan_query(&context, &query, demand)?;
-    // The search adds costs up in another order than a plan does, so rounding may differ.
-    best[1..].sort_by(|a, b| a.bill.ms(1.0).total_cmp(&b.bill.ms(1.0)));
+struct Statement {
+    slots: Vec<SlotInfo>,
+    sources: Arc<[Source]>,
+    query: Query,
+}
 
-    let slots = context.all_slots();
-    let plans = best.into_iter().map(|subplan| Plan {
-        slots: Arc::clone(&slots),
-        sources: Arc::clone(&sources),
-        query: subplan.plan,
-    });
-    Ok(Optimized { plans: plans.collect(), trace: context.trace.finish() })
+impl Statement {
+    /// Plans one form. The `trials` that led to it open the trace.
+    fn plan(&self, declined: &Declined, request: Request<'_>, trials: &[Trial]) -> Result<Form> {
+        let mut query = self.query.clone();
+        let made = rewrite::rewrite(&mut query, &self.sources, request.settings, declined);
+        let context = Context::new(&query, &self.slots, &self.sources, request);
+        if !trials.is_empty() {
+            let entries = trials.iter().map(|trial| trial.describe(&self.sources));
+            context.trace.step("rewrites", || entries.collect());
+        }
+        let demand = Demand { runs: 1.0, rows: None, sends: true };
+        let mut best = block::plan_query(&context, &query, demand)?;
+        // The search adds costs up in another order than a plan does, so rounding may differ.
+        best[1..].sort_by(|a, b| a.bill.ms(1.0).total_cmp(&b.bill.ms(1.0)));
+
+        let (objection, slots) = (best[0].objection, context.all_slots());
+        let plans = best.into_iter().map(|subplan| Plan {
+            slots: Arc::clone(&slots),
+            sources: Arc::clone(&self.sources),
+            query: subplan.plan,
+        });
+        Ok(Form {
+            plans: plans.collect(),
+            trace: context.trace.finish(),
+            objection,
+            made,
+            joined_rows: context.joined_rows.take(),
+            ways_priced: context.ways_priced.get(),
+        })
+    }
 }

@@ -86,6 +86,12 @@ switches! {
     OuterJoinToInner = "outer_join_to_inner",
 }
 
+impl Switch {
+    pub fn name(self) -> &'static str {
+        NAMES[self as usize]
+    }
+}
+
 /// The servers' flags for plans that this engine never makes. They are accepted, so that one
 /// workload's settings serve every target.
 const WITHOUT_EFFECT: &[&str] = &[

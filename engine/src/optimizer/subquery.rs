@@ -216,7 +216,8 @@ impl Subquery<'_> {
             plans.iter_mut().for_each(|subplan| subplan.bill = subplan.bill.clone().once());
         }
         let cached = !runs_once && self.may_cache();
-        let strategy = SubqueryStrategy::Rerun { cached };
+        let strategy =
+            if runs_once { SubqueryStrategy::Once } else { SubqueryStrategy::Rerun { cached } };
         Ok(Family { strategy, plans, most_runs: self.most_runs(cached) })
     }
 

@@ -94,6 +94,20 @@ impl Select {
         !self.group_by.is_empty() || !self.aggregates.is_empty()
     }
 
+    /// A copy of the clauses that apply to the join's rows.
+    pub(super) fn without_join(&self) -> Self {
+        Self {
+            group_by: self.group_by.clone(),
+            aggregates: self.aggregates.clone(),
+            having: self.having.clone(),
+            outputs: self.outputs.clone(),
+            distinct: self.distinct,
+            order_by: self.order_by.clone(),
+            limit: self.limit,
+            ..Self::default()
+        }
+    }
+
     /// Whether each row of its join that passes WHERE is a row of its result, duplicates aside.
     pub(super) fn is_plain_join(&self) -> bool {
         self.from.is_some() && !self.is_grouped() && self.having.is_none() && self.limit.is_none()
@@ -155,7 +169,9 @@ impl Query {
     /// Its derived tables, or its parts.
     pub(super) fn nested(&self) -> Vec<&Query> {
         match self {
-            Self::Select(select) => select.from.as_ref().map(Relation::derived).unwrap_or_default(),
+            Self::Select(select) => {
+                select.from.iter().flat_map(Relation::derived).map(|(_, query)| query).collect()
+            }
             Self::Compound(compound) => compound.parts.iter().collect(),
         }
     }
@@ -226,10 +242,11 @@ impl Relation {
         }
     }
 
-    fn derived(&self) -> Vec<&Query> {
+    /// Its derived tables, each with its query.
+    pub(super) fn derived(&self) -> Vec<(SourceId, &Query)> {
         match self {
             Self::Table(_) | Self::JsonTable { .. } => Vec::new(),
-            Self::Derived { query, .. } => vec![query],
+            Self::Derived { source, query } => vec![(*source, query)],
             Self::Join { left, right, .. } => [left.derived(), right.derived()].concat(),
         }
     }

@@ -101,6 +101,8 @@ pub(crate) enum MergeKind {
 #[derive(Debug, Clone)]
 pub(crate) struct DynamicRange {
     pub index: usize,
+    /// As [`IndexRead::covering`].
+    pub covering: bool,
     pub low: Bound<(Expr, Comparison)>,
     pub high: Bound<(Expr, Comparison)>,
     pub break_even_rows: f64,

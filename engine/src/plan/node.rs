@@ -196,9 +196,10 @@ pub(crate) struct SubqueryPlan {
 
 #[derive(Debug, Clone)]
 pub(crate) enum SubqueryStrategy {
-    /// Runs the query and tests its rows until the answer is known. A scalar, row or EXISTS query
-    /// without parameters runs once. With `cached`, answers are kept by the values of the
-    /// parameters and operands.
+    /// Runs a scalar, row or EXISTS query without parameters once, and keeps the answer.
+    Once,
+    /// Runs the query and tests its rows until the answer is known. With `cached`, answers are
+    /// kept by the values of the parameters and operands.
     Rerun { cached: bool },
     /// IN as EXISTS. The operands go into `probes`, and the query returns only the rows in which
     /// each column equals its probe or, where NULL and false differ, either is NULL. The rows are

@@ -11,7 +11,6 @@ use super::state::{ConnectionState, Diagnostics, Shared, VERSION, lock};
 use super::system;
 use crate::catalog::{Catalog, Object, Snapshot};
 use crate::error::{Code, Error, Result};
-use crate::executor::Timing;
 use crate::explain::Purpose;
 use crate::sql::bind::{self, Constant};
 use crate::sql::parse::{TableName, VariableName};
@@ -31,7 +30,7 @@ pub(super) struct Execution<'a> {
     /// Each table and view that the binder has asked for.
     pub found: RefCell<Vec<(String, String, Object)>>,
     /// How the statement's query is to run, and what it is for.
-    pub timing: Timing,
+    pub is_timed: bool,
     pub purpose: Purpose,
     pub fails_on_warnings: bool,
     /// The query that a change ran to find its rows.
@@ -61,7 +60,7 @@ impl<'a> Execution<'a> {
             sent_rows: false,
             diagnostics: RefCell::default(),
             found: RefCell::default(),
-            timing: Timing::Off,
+            is_timed: false,
             purpose: Purpose::Select,
             fails_on_warnings: false,
             last_run: Cell::new(None),

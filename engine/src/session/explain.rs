@@ -11,7 +11,6 @@ use super::query::{Planned, Run};
 use super::reply::Client;
 use super::state::lock;
 use crate::error::{Code, Error, Result};
-use crate::executor::Timing;
 use crate::explain::{self, Format, Options, Output, Purpose};
 use crate::sql::bind;
 use crate::sql::parse::{Change, ExplainFormat, ExplainMode, Statement, with_stack_for};
@@ -73,7 +72,7 @@ impl Execution<'_> {
         statement: Statement<'_>,
         client: &mut dyn Client,
     ) -> Result<Option<Run>> {
-        self.timing = Timing::On;
+        self.is_timed = true;
         match statement {
             Statement::Change(Change::Load(_)) => Err(not_explainable()),
             Statement::Change(change) => {
@@ -105,6 +104,11 @@ impl Execution<'_> {
             let message = "Target is not executing an operation with a query plan";
             return Err(Error::new(Code::NotExplainable, message));
         };
+        if analyze && !profile.is_counted() {
+            let message =
+                "Target has count_rows off, so it has nothing to analyze; use SHOW EXPLAIN";
+            return Err(Error::new(Code::NotExplainable, message));
+        }
         let format = output_format(ExplainMode::Explain, format)?;
         let show = if analyze { explain::show_analyze } else { explain::show_explain };
         // The plan is as deep as the other connection's statement, however short this one is.

@@ -13,7 +13,7 @@ use super::reply::{Client, Column, ColumnType, Row};
 use super::state::{Trace, lock};
 use super::system;
 use crate::error::{Code, Error, Result};
-use crate::executor::{self, Profile};
+use crate::executor::{self, Instruments, Profile};
 use crate::explain::Options;
 use crate::function;
 use crate::optimizer::{self, Request};
@@ -131,7 +131,12 @@ impl Execution<'_> {
     pub(super) fn run_plan(&self, planned: Planned, sink: RowSink<'_>) -> Result<Run> {
         self.check_running()?;
         let options = self.explain_options(planned.planning_time);
-        let profile = Arc::new(Profile::new(Arc::new(planned.plan), self.timing));
+        let instruments = match (self.is_timed, self.state.variables.count_rows) {
+            (true, _) => Instruments::CountersAndClock,
+            (false, true) => Instruments::Counters,
+            (false, false) => Instruments::None,
+        };
+        let profile = Arc::new(Profile::new(Arc::new(planned.plan), instruments));
         lock(&self.process.activity).query = Some((profile.clone(), options.clone()));
         let functions = RefCell::new(function::Context::new(self.fails_on_warnings));
         let environment = executor::Environment {

@@ -8,6 +8,8 @@ use crate::storage::{ColumnRead, Handler, Store};
 use crate::value::{DataType, Value};
 
 const SAMPLE_ROWS: u64 = 1024;
+/// So many of those are kept.
+const KEPT_ROWS: u64 = 32;
 
 /// Strings are told apart by this many characters, so that a sample of BLOBs stays small.
 const COMPARED_CHARS: usize = 64;
@@ -20,12 +22,18 @@ struct Sample {
     string_bytes: usize,
 }
 
-pub(super) fn collect(schema: &TableSchema, store: &Store) -> Result<Vec<ColumnStatistics>> {
+/// Each column's statistics, and the rows that are kept.
+pub(super) fn collect(
+    schema: &TableSchema,
+    store: &Store,
+) -> Result<(Vec<ColumnStatistics>, Vec<Vec<Value>>)> {
     let reads = ColumnRead::in_place(0..schema.columns.len());
     let (mut positions, mut rows) = (store.table_cursor(&[]), store.table_cursor(&reads));
     let mut row = vec![Value::Null; reads.len()];
     let mut samples = vec![Sample::default(); reads.len()];
     let mut sampler = Sampler::new(store.rows(), SAMPLE_ROWS);
+    let (mut keeper, mut kept) =
+        (Sampler::new(store.rows().min(SAMPLE_ROWS), KEPT_ROWS), Vec::new());
     let mut follows_sampled = false;
     positions.rewind()?;
     while positions.next(&mut [])? {
@@ -43,6 +51,12 @@ pub(super) fn collect(schema: &TableSchema, store: &Store) -> Result<Vec<ColumnS
                 }
             }
         }
+        if is_sampled && keeper.takes_next() {
+            let values = row.iter().zip(&schema.columns);
+            kept.push(
+                values.map(|(it, of)| shortened(&of.data_type, it, COMPARED_CHARS)).collect(),
+            );
+        }
         follows_sampled = is_sampled;
     }
     let summaries = samples.iter().zip(&schema.columns).map(|(sample, column)| ColumnStatistics {
@@ -56,7 +70,7 @@ pub(super) fn collect(schema: &TableSchema, store: &Store) -> Result<Vec<ColumnS
         scatter: sample.scatter(),
         histogram: None,
     });
-    Ok(summaries.collect())
+    Ok((summaries.collect(), kept))
 }
 
 pub(super) fn bytes_without_data(data_type: &DataType) -> f64 {

@@ -10,11 +10,14 @@ pub(crate) use histogram::Histogram;
 use crate::catalog::TableSchema;
 use crate::error::Result;
 use crate::storage::{Handler, Store, map_jobs};
+use crate::value::Value;
 
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Statistics {
     pub columns: Vec<ColumnStatistics>,
     pub indexes: Vec<IndexStatistics>,
+    /// A few rows from all over the table, with long strings cut short.
+    pub sample: Vec<Vec<Value>>,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -45,7 +48,8 @@ impl Statistics {
         let of_index = |index: usize| indexes::collect(schema, store, index);
         let indexes = map_jobs((0..schema.indexes.len()).collect(), store.rows(), of_index);
         let indexes = indexes.into_iter().collect::<Result<_>>()?;
-        Ok(Self { columns: columns::collect(schema, store)?, indexes })
+        let (columns, sample) = columns::collect(schema, store)?;
+        Ok(Self { columns, indexes, sample })
     }
 
     /// Those of a table whose values all differ and are in order, as a sequence's are.
@@ -59,6 +63,6 @@ impl Statistics {
             rows_per_key: vec![1.0; index.parts.len()],
             ..IndexStatistics::default()
         });
-        Self { columns: columns.collect(), indexes: indexes.collect() }
+        Self { columns: columns.collect(), indexes: indexes.collect(), sample: Vec::new() }
     }
 }

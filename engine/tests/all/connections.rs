@@ -45,6 +45,18 @@ fn a_running_query_can_be_seen_explained_and_killed() {
 }
 
 #[test]
+fn a_query_that_counts_no_rows_cannot_be_analyzed_but_can_be_killed() {
+    let (mut watcher, running) = beside(format!("SET STATEMENT count_rows = OFF FOR {ENDLESS}"));
+    assert!(watcher.error("SHOW ANALYZE FOR 2").to_string().contains("count_rows"));
+    watcher.run("KILL QUERY 2");
+    let (error, mut worker) = running.join().unwrap();
+    assert_eq!(error.code(), 1317);
+    worker.run("SET count_rows = OFF");
+    let tree = worker.value("EXPLAIN ANALYZE SELECT seq FROM seq_1_to_9 WHERE seq % 3 = 0");
+    assert!(tree.lines().next().unwrap().ends_with("rows=3 loops=1)"), "{tree}");
+}
+
+#[test]
 fn a_killed_connection_stays_dead() {
     let (mut watcher, running) = beside(ENDLESS.to_owned());
     watcher.run("KILL 2");

@@ -4,7 +4,7 @@
 //!
 //! - `speed`: load and queries at scale 0.1, beside the server that `COSTLAB_TEST_MARIADB11` names,
 //!   whose rows the engine must return.
-//! - `overhead`: what EXPLAIN ANALYZE adds to a query's time.
+//! - `overhead`: what the row counters, and what EXPLAIN ANALYZE, add to a query's time.
 //! - `sampling`: how close its sampled times come to the truth.
 //! - `planning`: ten plans for each query, and a join of 64 tables.
 //! - `scale`: scale 1 beside scale 0.1, where the engine must give the published answers.
@@ -75,26 +75,37 @@ fn speed(engine: &mut Loaded) -> Result<()> {
     Ok(())
 }
 
-/// Both sides include parsing and planning, and they take turns so that noise meets both.
+/// Each side includes parsing and planning, and they take turns so that noise meets all. The bare
+/// query runs twice, and the difference between those two is what noise alone comes to.
 fn overhead(engine: &mut Loaded) -> Result<()> {
-    println!("query  plain ms  EXPLAIN ANALYZE ms  ratio");
-    let mut ratios = Vec::new();
+    const SIDES: [(&str, &str); 4] = [
+        ("bare", "SET STATEMENT count_rows = OFF FOR"),
+        ("ordinary", "SET STATEMENT count_rows = ON FOR"),
+        ("bare again", "SET STATEMENT count_rows = OFF FOR"),
+        ("analyzed", "SET STATEMENT count_rows = ON FOR EXPLAIN ANALYZE"),
+    ];
+    println!("query {}", SIDES.map(|(name, _)| format!("{name:>11} ms")).concat());
+    let mut times = Vec::new();
     for query in engine.queries() {
-        let analyze = format!("EXPLAIN ANALYZE {}", query.sql);
-        let (mut plain, mut analyzed) = (f64::MAX, f64::MAX);
-        for _ in 0..3 * RUNS {
-            plain = plain.min(engine.run(&query.sql)?.1);
-            analyzed = analyzed.min(engine.run(&analyze)?.1);
+        let mut best_ms = [f64::MAX; SIDES.len()];
+        for turn in 0..4 * RUNS * SIDES.len() {
+            // Each round starts one side further on, so that no side always follows the same one.
+            let side = (turn + turn / SIDES.len()) % SIDES.len();
+            let (_, ms) = engine.run(&format!("{} {}", SIDES[side].1, query.sql))?;
+            best_ms[side] = best_ms[side].min(ms);
         }
-        ratios.push(analyzed / plain);
-        println!("{:5}  {plain:8.2}  {analyzed:18.2}  {:5.3}", query.name, analyzed / plain);
+        println!("{:5} {}", query.name, best_ms.map(|ms| format!("{ms:14.2}")).concat());
+        times.push(best_ms);
     }
-    let percent = |ratio: f64| 100.0 * (ratio - 1.0);
-    println!(
-        "EXPLAIN ANALYZE adds {:.1}% as a geometric mean (target: 6%), and {:.1}% at worst",
-        percent(geometric_mean(&ratios)),
-        percent(greatest(&ratios))
-    );
+    let added = |side: usize, to: usize| {
+        let ratios: Vec<f64> = times.iter().map(|ms| ms[side] / ms[to]).collect();
+        let [mean, worst] =
+            [geometric_mean(&ratios), greatest(&ratios)].map(|it| 100.0 * (it - 1.0));
+        format!("{mean:.1}% as a geometric mean and {worst:.1}% at worst")
+    };
+    println!("an ordinary query's counters add {} (target: nothing)", added(1, 0));
+    println!("running the bare query again adds {}", added(2, 0));
+    println!("EXPLAIN ANALYZE adds {} (target: 6% as a mean)", added(3, 1));
     Ok(())
 }
 

@@ -49,7 +49,7 @@ impl<'a> RangeChecked<'a> {
             column: target.key_part_type(plan.index, 0),
             low: limit(&plan.low),
             high: limit(&plan.high),
-            reader: IndexReader::open(target, plan.index, false, &[]),
+            reader: IndexReader::open(target, plan.index, plan.covering, &[]),
         });
         let scan = TableScan::new(target);
         Self { target, candidates: candidates.collect(), scan, choice: Choice::Nothing }

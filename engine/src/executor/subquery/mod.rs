@@ -56,7 +56,7 @@ pub(super) fn compile<'a>(
     let (probes, is_cached) = match &plan.strategy {
         SubqueryStrategy::InToExists { probes, cached } => (probes.as_slice(), *cached),
         SubqueryStrategy::Rerun { cached } => (&[][..], *cached),
-        SubqueryStrategy::Materialize { .. } => (&[][..], false),
+        SubqueryStrategy::Once | SubqueryStrategy::Materialize { .. } => (&[][..], false),
     };
     compiler.fills(probes.iter().copied());
     compiler.reads(&plan.query.columns);
@@ -110,7 +110,7 @@ fn strategy<'a>(
             Box::new(Extremes::new(subquery, op))
         }
         _ => {
-            let is_constant = plan.query.parameters.is_empty() && !is_volatile;
+            let is_constant = matches!(plan.strategy, SubqueryStrategy::Once) && !is_volatile;
             Box::new(Rerun::new(subquery, test, is_constant, compiler))
         }
     }

@@ -13,6 +13,9 @@ use crate::query::HintKind;
 
 /// What one rowid takes in a buffer.
 const ROWID_BYTES: u64 = 16;
+/// What leaving a condition for the rows must save. If it rejects more than was expected, pushing
+/// it down gains much, and otherwise it loses little.
+const LEAST_SAVING: f64 = 0.2;
 
 /// The entries that one loop finds in an index.
 #[derive(Clone)]
@@ -96,7 +99,11 @@ impl TableReader<'_> {
             let filters = self.scans.iter().filter(|scan| self.can_filter(scan, &in_entry));
             variants.extend(filters.map(|scan| Extras { filter: Some(scan), sorted_fetch: None }));
         }
-        let fetching = |extras| self.fetching_path(entries.clone(), &in_entry, extras, tests);
+        let fetching = |extras| {
+            let path =
+                |pushes| self.fetching_path(entries.clone(), &in_entry, extras, tests, pushes);
+            self.cheaper_path(index, path)
+        };
         variants.into_iter().map(fetching).collect()
     }
 
@@ -119,16 +126,29 @@ impl TableReader<'_> {
             && scan.ranges.rows <= most_rows as f64
     }
 
+    /// A condition is tested on the entries unless that is clearly dearer, as it is if the
+    /// condition is costly, saves few fetches, and would seldom be reached after the others.
+    fn cheaper_path(&self, index: usize, path: impl Fn(bool) -> Path) -> Path {
+        let switch = self.context.is_on(Switch::IndexConditionPushdown);
+        let policy = self.hint(HintKind::Icp, Some(index), switch);
+        let pushed = path(policy != Policy::Banned);
+        let pushes = pushed.read().is_some_and(|read| read.index_condition.is_some());
+        if policy == Policy::Forced || !pushes || pushed.rest.is_empty() {
+            return pushed;
+        }
+        let unpushed = path(false);
+        if self.ms(&unpushed) < self.ms(&pushed) * (1.0 - LEAST_SAVING) { unpushed } else { pushed }
+    }
+
     fn fetching_path(
         &self,
         entries: Entries,
         in_entry: &SlotSet,
         extras: Extras,
         tests: &[Test],
+        pushes: bool,
     ) -> Path {
         let index = entries.index;
-        let switch = self.context.is_on(Switch::IndexConditionPushdown);
-        let pushes = self.hint(HintKind::Icp, Some(index), switch) != Policy::Banned;
         let own_reads = |test: &Test| -> SlotSet {
             test.predicate
                 .reads

@@ -3,10 +3,10 @@
 //! `a > 5` and `a < 10` may each pass half of the rows, and far fewer than a quarter together. The
 //! most selective index is believed first, then each next one that shares no condition with those.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::{Binding, TableReader, bindings};
-use crate::optimizer::estimate::{histogram_fraction, key_rows};
+use crate::optimizer::estimate::{histogram_fraction, key_rows, share_out};
 use crate::optimizer::range::{Intervals, Restriction};
 use crate::query::Slot;
 
@@ -21,7 +21,10 @@ impl TableReader<'_> {
         for (fraction, members) in by_index.into_iter().chain(self.by_histograms()) {
             if members.iter().all(|&at| !settled[at]) {
                 members.iter().for_each(|&at| settled[at] = true);
-                self.share_out(fraction, &members);
+                let members = BTreeSet::from_iter(members);
+                let tests =
+                    self.local.iter_mut().enumerate().filter(|(at, _)| members.contains(at));
+                share_out(fraction, tests.map(|(_, test)| test).collect());
             }
         }
     }
@@ -54,28 +57,19 @@ impl TableReader<'_> {
     }
 
     fn by_histograms(&self) -> Vec<Joint> {
-        let mut columns: BTreeMap<Slot, (Intervals, Vec<usize>)> = BTreeMap::new();
+        let mut columns: BTreeMap<Slot, (Vec<Intervals>, Vec<usize>)> = BTreeMap::new();
         for (at, test) in self.local.iter().enumerate() {
             if let Some(Restriction { column, values }) = Restriction::of(test.expr()) {
-                let (all, members) = columns.entry(column).or_insert((values.clone(), Vec::new()));
-                *all = all.intersection(&values);
+                let (all, members) = columns.entry(column).or_default();
+                all.push(values);
                 members.push(at);
             }
         }
         let shared = columns.into_iter().filter(|(_, (_, members))| members.len() > 1);
         let joints = shared.filter_map(|(slot, (values, members))| {
-            Some((histogram_fraction(self.context.stored_column(slot)?, &values)?, members))
+            let column = self.context.stored_column(slot)?;
+            Some((histogram_fraction(column, &Intervals::common(values)?)?, members))
         });
         joints.collect()
-    }
-
-    /// Makes the members' selectivities multiply to `fraction`, keeping their logarithms' ratios.
-    fn share_out(&mut self, fraction: f64, members: &[usize]) {
-        let weight = |fraction: f64| -fraction.clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON).ln();
-        let total: f64 = members.iter().map(|&at| weight(self.local[at].fraction)).sum();
-        for &at in members {
-            let test = &mut self.local[at];
-            test.fraction = fraction.min(1.0).powf(weight(test.fraction) / total);
-        }
     }
 }

@@ -7,18 +7,20 @@ mod lookup;
 mod range_checked;
 mod steps;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 pub(super) use lookup::{Binding, Locality, bindings};
+pub(super) use range_checked::Band;
 
 use super::Switch;
 use super::context::Context;
-use super::estimate::Test;
+use super::estimate::{Conjunction, Test};
 use super::hints::{Hints, Objection, Policy, index_policy};
 use super::range::{KeyedBy, RangeScan};
 use super::slots::SlotSet;
 use crate::catalog::{Index, Table};
-use crate::cost::{AccessShape, AccessWork, TableCosts, Width};
+use crate::cost::{AccessShape, AccessWork, Meter, TableCosts, Width, Work};
 use crate::error::Result;
 use crate::plan::{AccessMethod, IndexRead, TableAccess};
 use crate::query::{Expr, Hint, HintKind, IndexHintScope, Slot, Source, SourceId};
@@ -28,7 +30,7 @@ use fetch::Entries;
 /// One table reference, with what its own conditions say of it.
 pub(super) struct TableReader<'a> {
     context: &'a Context<'a>,
-    id: SourceId,
+    pub id: SourceId,
     source: &'a Source,
     table: &'a Table,
     hints: Vec<Hint>,
@@ -40,6 +42,8 @@ pub(super) struct TableReader<'a> {
     /// Ranges from `local`, on every index that has some.
     scans: Vec<RangeScan>,
     merges: Vec<index_merge::Merge>,
+    /// The bands whose widths the join has measured.
+    pub measured_bands: Vec<Band>,
 }
 
 /// One way to read the table once.
@@ -112,6 +116,7 @@ impl<'a> TableReader<'a> {
             local,
             scans: Vec::new(),
             merges: Vec::new(),
+            measured_bands: Vec::new(),
         };
         let conditions: Vec<&Expr> = reader.local.iter().map(Test::expr).collect();
         let scans = reader.indexes().map(|(index, _)| reader.keyed_by(index).scan(&conditions));
@@ -154,7 +159,8 @@ impl<'a> TableReader<'a> {
         }
         let scan =
             self.path(AccessMethod::TableScan, AccessShape::TableScan, self.costs.rows, tests);
-        paths.push(self.range_checked(tests, &scan).unwrap_or(scan));
+        paths.extend(self.range_checked(tests, &scan));
+        paths.push(scan);
         paths.retain(|path| !self.is_banned(path));
         for path in &mut paths {
             path.objection = self.objection(path);
@@ -236,6 +242,15 @@ impl<'a> TableReader<'a> {
         Path { method, work, examined: rows, rows, rest: rest.to_vec(), objection: Objection::NONE }
     }
 
+    /// The cost of one loop of a path, and of the plain conditions that it leaves.
+    fn ms(&self, path: &Path) -> f64 {
+        let prices = &self.context.prices;
+        let mut meter = Meter::summing(prices);
+        Work::Access(path.work.clone()).count(&path.counts(), &mut meter);
+        Conjunction::new(path.rest.clone(), prices).load.evaluation.count(path.rows, &mut meter);
+        meter.ms(1.0)
+    }
+
     /// A scan that is wanted for its order is judged by the hints for that order instead.
     fn is_banned(&self, path: &Path) -> bool {
         !path.is_only_for_order() && path.indexes().iter().any(|&index| !self.may_search(index))
@@ -262,7 +277,12 @@ impl<'a> TableReader<'a> {
             ),
             (
                 HintKind::RangeOptimization,
-                own.filter(|_| matches!(path.method, AccessMethod::Range { .. })),
+                own.filter(|_| {
+                    matches!(
+                        path.method,
+                        AccessMethod::Range { .. } | AccessMethod::RangeChecked(_)
+                    )
+                }),
             ),
             (HintKind::Mrr, own.filter(|_| read.is_some_and(|read| read.sorted_fetch.is_some()))),
             (HintKind::RowidFilter, filter.map(|filter| filter.ranges.index)),
@@ -279,7 +299,8 @@ impl<'a> TableReader<'a> {
 
 /// The tests for rows that are known to pass the `implied` ones, which are checked all the same.
 fn given(tests: &[Test], implied: &[&Test]) -> Vec<Test> {
-    let adjust = |test: &Test| match implied.iter().any(|known| known.is(test)) {
+    let implied: BTreeSet<usize> = implied.iter().map(|test| test.identity()).collect();
+    let adjust = |test: &Test| match implied.contains(&test.identity()) {
         true => Test { fraction: 1.0, ..test.clone() },
         false => test.clone(),
     };

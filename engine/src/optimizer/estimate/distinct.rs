@@ -2,8 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use super::Test;
 use crate::catalog::Table;
 use crate::optimizer::context::{Context, StoredColumn};
+use crate::optimizer::range::Restriction;
 use crate::query::{Expr, Slot, SourceId};
 
 /// A column's distinct values other than NULL, from its indexes, its histogram or a sample.
@@ -48,20 +50,49 @@ pub(in crate::optimizer) fn null_fraction(context: &Context, slot: Slot) -> f64 
     led.map(|(_, index)| index.null_fraction).or(histogram.map(|h| h.null_fraction)).unwrap_or(0.0)
 }
 
+/// What the tables' own conditions leave of them.
+#[derive(Debug, Default)]
+pub(in crate::optimizer) struct Remainder {
+    rows: BTreeMap<SourceId, f64>,
+    values: BTreeMap<Slot, f64>,
+}
+
+impl Remainder {
+    /// Takes note of a table that has `rows` rows left after its `tests`.
+    pub fn add(&mut self, context: &Context, table: SourceId, rows: f64, tests: &[Test]) {
+        self.rows.insert(table, rows.max(1.0));
+        for test in tests {
+            let Some(Restriction { column, values }) = Restriction::of(test.expr()) else {
+                continue;
+            };
+            let Some(before) = self.distinct_values(context, column) else { continue };
+            let is_a_list = values.list().iter().all(|it| values.order().point(it).is_some());
+            let after = if is_a_list { values.list().len() as f64 } else { before * test.fraction };
+            self.values.insert(column, after.clamp(1.0, before));
+        }
+    }
+
+    fn distinct_values(&self, context: &Context, slot: Slot) -> Option<f64> {
+        self.values.get(&slot).copied().or_else(|| distinct_values(context, slot))
+    }
+}
+
 /// The distinct values of some keys among `rows` rows.
 ///
 /// A key that is computed, or has no statistics, counts as at most `sqrt(rows)` values, which is
 /// the guess that can be wrong by the smallest factor. Keys from one table have no more values
-/// together than it has rows.
+/// together than it has rows left.
 pub(in crate::optimizer) fn groups<'a>(
     context: &Context,
     keys: impl IntoIterator<Item = &'a Expr>,
     rows: f64,
+    remainder: &Remainder,
 ) -> f64 {
     let mut by_table: BTreeMap<Option<SourceId>, (f64, f64)> = BTreeMap::new();
     for key in keys {
         let slots = context.reads(key);
-        let known: Option<f64> = slots.iter().map(|&slot| distinct_values(context, slot)).product();
+        let known: Option<f64> =
+            slots.iter().map(|&slot| remainder.distinct_values(context, slot)).product();
         let values = match known {
             Some(values) if key.as_slot().is_some() => values,
             _ => known.unwrap_or(rows).min(rows.sqrt()),
@@ -69,7 +100,8 @@ pub(in crate::optimizer) fn groups<'a>(
         let slot = slots.first().copied().filter(|_| slots.len() == 1);
         let source = slot.and_then(|slot| context.source_of(slot));
         let stored = slot.and_then(|slot| context.stored_column(slot));
-        let most = stored.map_or(rows, |column| column.table.handler.rows() as f64);
+        let left = source.and_then(|source| remainder.rows.get(&source).copied());
+        let most = left.or(stored.map(|column| column.table.handler.rows() as f64)).unwrap_or(rows);
         by_table.entry(source).or_insert((1.0, most)).0 *= values;
     }
     by_table

@@ -6,7 +6,7 @@ mod load;
 mod predicate;
 mod selectivity;
 
-pub(super) use distinct::{distinct_values, groups, key_rows, null_fraction};
+pub(super) use distinct::{Remainder, distinct_values, groups, key_rows, null_fraction};
 pub(super) use load::{Load, Place};
-pub(super) use predicate::{Conjunction, Test};
-pub(super) use selectivity::{UNKNOWN_SELECTIVITY, histogram_fraction};
+pub(super) use predicate::{Conjunction, Test, share_out};
+pub(super) use selectivity::{UNKNOWN_SELECTIVITY, dive_fraction, histogram_fraction};

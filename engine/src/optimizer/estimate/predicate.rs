@@ -48,7 +48,12 @@ impl Test {
     }
 
     pub fn is(&self, other: &Self) -> bool {
-        Rc::ptr_eq(&self.predicate, &other.predicate)
+        self.identity() == other.identity()
+    }
+
+    /// The same for every copy of one predicate.
+    pub fn identity(&self) -> usize {
+        Rc::as_ptr(&self.predicate).addr()
     }
 
     /// The cost of each row that it throws out. Testing in this order is the cheapest.
@@ -56,6 +61,15 @@ impl Test {
         let mut meter = Meter::summing(prices);
         self.predicate.load.evaluation.count(1.0, &mut meter);
         meter.ms(1.0) / (1.0 - self.fraction).max(f64::EPSILON)
+    }
+}
+
+/// Makes some tests' selectivities multiply to `fraction`, keeping their logarithms' ratios.
+pub(in crate::optimizer) fn share_out(fraction: f64, tests: Vec<&mut Test>) {
+    let weight = |test: &Test| -test.fraction.clamp(f64::MIN_POSITIVE, 1.0 - f64::EPSILON).ln();
+    let total: f64 = tests.iter().map(|test| weight(test)).sum();
+    for test in tests {
+        test.fraction = fraction.min(1.0).powf(weight(test) / total);
     }
 }
 
@@ -75,7 +89,8 @@ impl Conjunction {
             true => test.rank(prices),
             false => f64::INFINITY,
         };
-        tests.sort_by(|a, b| rank(a).total_cmp(&rank(b)));
+        // Ranks are never negative, so their bits sort as they do.
+        tests.sort_by_cached_key(|test| rank(test).to_bits());
         let (mut fraction, mut load) = (1.0, Load::default());
         for test in &tests {
             load.add(&test.predicate.load, fraction);

@@ -42,14 +42,20 @@ fn measured(context: &Context, condition: &Expr) -> Result<Option<f64>> {
         return Ok(None);
     };
     // The table does not know of the NULLs that an outer join will add.
-    let counts_added_nulls = context.is_nulled(slot) && values.contains(&Value::Null);
-    let Some(column) = context.stored_column(slot).filter(|_| !counts_added_nulls) else {
+    let counts_added_nulls =
+        values.contains(&Value::Null) && context.lineage(slot).any(|slot| context.is_nulled(slot));
+    let column = context.lineage(slot).find_map(|slot| context.stored_column(slot));
+    let Some(column) = column.filter(|_| !counts_added_nulls) else {
         return Ok(None);
     };
     Ok(dive_fraction(column, &values)?.or_else(|| histogram_fraction(column, &values)))
 }
 
-fn dive_fraction(column: StoredColumn, values: &Intervals) -> Result<Option<f64>> {
+/// The share of a table's rows that have one of these values, if the column leads an index.
+pub(in crate::optimizer) fn dive_fraction(
+    column: StoredColumn,
+    values: &Intervals,
+) -> Result<Option<f64>> {
     let StoredColumn { table, source, position } = column;
     let leads = |index: &crate::catalog::Index| {
         let first = index.parts[0];

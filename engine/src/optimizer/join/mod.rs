@@ -8,6 +8,7 @@
 //! | `graph` | the FROM and WHERE clauses as members and conditions |
 //! | `equality` | columns that the conditions make equal |
 //! | `problem` | all that is known before the search |
+//! | `band` | the width of a range whose bounds come from another table |
 //! | `cardinality` | the rows of any set of members |
 //! | `read`, `nest` | the ways to read one member |
 //! | `way`, `offer` | the ways to join it to those before it, and their costs |
@@ -16,6 +17,7 @@
 //! | `build` | a sequence as a tree of operators |
 //! | `report` | the search as the optimizer trace tells it |
 
+mod band;
 mod build;
 mod cardinality;
 mod equality;

@@ -13,7 +13,7 @@ use super::read::{NestedMs, Read, Shape};
 use crate::cost::{KeyWork, Width, Work};
 use crate::error::Result;
 use crate::optimizer::context::Context;
-use crate::optimizer::estimate::{Load, Place, Test, groups};
+use crate::optimizer::estimate::{Load, Place, Remainder, Test, groups};
 use crate::optimizer::hints::{Hints, Policy};
 use crate::optimizer::slots::{SlotSet, reads_of};
 use crate::optimizer::top_k::expand;
@@ -177,7 +177,7 @@ impl SemiJoinScan {
         let keys: Option<Vec<Expr>> = apart.links.iter().map(key).collect();
         let Some(keys) = keys.filter(|keys| !keys.is_empty()) else { return Ok(None) };
         let (_, work) = Load::of_key(place, &keys)?;
-        let rows = groups(context, &keys, apart.plans[0].rows);
+        let rows = groups(context, &keys, apart.plans[0].rows, &Remainder::default());
         Ok(Some(Self { plans: Rc::clone(&apart.plans), keys, rows, parameters, work }))
     }
 }

@@ -8,7 +8,7 @@ use smallvec::SmallVec;
 use super::nest::Nest;
 use super::order::Order;
 use super::problem::{Member, Problem};
-use super::read::{Read, Reader, Shape};
+use super::read::{Read, Reader};
 use super::set::MemberSet;
 use super::way::{Method, Way};
 use crate::error::Result;
@@ -17,7 +17,7 @@ use crate::optimizer::access::Locality;
 use crate::optimizer::estimate::{Conjunction, Load, Test};
 use crate::optimizer::hints::{Hints, Objection, Policy};
 use crate::optimizer::syntax::equality;
-use crate::plan::{AccessMethod, HashKey, JoinKind, Side};
+use crate::plan::{HashKey, JoinKind, Side};
 use crate::query::{Expr, HintKind};
 
 /// The member whose read sets the order of the rows so far, and the index that it follows if that
@@ -172,13 +172,6 @@ impl Offer<'_> {
                 }
             }
         }
-        // A range checked for each record is priced as the scan that it may save. Lest a product of
-        // two scans win by that, it gives way wherever an index could do the check.
-        if tests.iter().any(|test| self.is_checkable(test)) {
-            for way in ways.iter_mut().filter(|way| is_product(way)) {
-                way.objection += Objection::HEURISTIC;
-            }
-        }
         Ok(ways)
     }
 
@@ -289,12 +282,6 @@ impl Offer<'_> {
         each.find(|&policy| policy != unhinted).unwrap_or(unhinted)
     }
 
-    fn is_checkable(&self, test: &Test) -> bool {
-        self.problem.needs(&test.predicate.reads).iter().any(|at| {
-            matches!(&self.problem.members[at].reader, Reader::Table(table) if table.can_check(test))
-        })
-    }
-
     /// Only the driver's columns can come in order, and its other conditions leave gaps in them.
     fn locality(&self, value: &Expr) -> Locality {
         let known = || {
@@ -321,19 +308,4 @@ impl Offer<'_> {
         };
         known().unwrap_or(Locality::RANDOM)
     }
-}
-
-/// Whether a way pairs each outer row with the same rows.
-fn is_product(way: &Way) -> bool {
-    let searches = match &way.read.shape {
-        Shape::Table(path) => match &path.method {
-            AccessMethod::Lookup { key, unique, .. } => {
-                *unique || key.iter().any(|part| part.value.as_value().is_none())
-            }
-            method => matches!(method, AccessMethod::RangeChecked(_)),
-        },
-        Shape::Derived { key } => !key.is_empty(),
-        Shape::Json | Shape::Join(_) | Shape::SemiJoinScan(_) => false,
-    };
-    !searches && !matches!(way.method, Method::Hash { .. })
 }

@@ -12,7 +12,7 @@ use crate::cost::Width;
 use crate::error::{Code, Error, Result};
 use crate::optimizer::access::TableReader;
 use crate::optimizer::context::Context;
-use crate::optimizer::estimate::{Load, Place, Test};
+use crate::optimizer::estimate::{Load, Place, Remainder, Test};
 use crate::optimizer::slots::{SlotSet, parameters, reads_of};
 use crate::optimizer::syntax::{all_of, boolean};
 use crate::plan::JoinKind;
@@ -107,6 +107,7 @@ impl<'a> Problem<'a> {
         for (item, local) in items.into_iter().zip(local) {
             problem.add_member(item, local, &kept)?;
         }
+        problem.measure_bands()?;
         problem.connect();
         problem.trace_rows();
         Ok(problem)
@@ -117,6 +118,17 @@ impl<'a> Problem<'a> {
         let fanouts =
             (0..self.members.len()).map(|at| self.cardinality.fanout(MemberSet::below(at), at));
         fanouts.fold(self.initial, |rows, fanout| rows + fanout).value()
+    }
+
+    /// What its tables' own conditions leave of them.
+    pub fn remainder(&self) -> Remainder {
+        let mut remainder = Remainder::default();
+        for member in &self.members {
+            if let Reader::Table(table) = &member.reader {
+                remainder.add(self.context, table.id, table.rows(), &table.local);
+            }
+        }
+        remainder
     }
 
     /// Whether the conditions can be seen to reject every row.

@@ -246,6 +246,7 @@ impl Search<'_> {
             completion: 1.0,
         };
         let ways = self.offers.ways(state.joined, state.driver, member)?;
+        problem.context.ways_priced.update(|count| count + ways.len() as u64);
         for (index, way) in ways.iter().enumerate() {
             for flow in self.flows(state.flow, way).into_iter().flatten() {
                 let completion = self.completion.filter(|_| flow == Flow::Ordered).unwrap_or(1.0);

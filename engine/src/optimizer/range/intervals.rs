@@ -110,6 +110,11 @@ impl Intervals {
         self.list
     }
 
+    /// The values that are in all of some sets, or `None` if there is no set.
+    pub fn common(sets: impl IntoIterator<Item = Self>) -> Option<Self> {
+        reduce_in_pairs(sets.into_iter().collect(), |a, b| a.intersection(&b))
+    }
+
     pub fn intersection(&self, other: &Self) -> Self {
         let order = self.order;
         let (mut ours, mut theirs) = (self.list.iter().peekable(), other.list.iter().peekable());
@@ -151,6 +156,21 @@ impl Intervals {
         let whole = ends.map(|(a, b)| Interval { low: a.low.clone(), high: b.high.clone() });
         Self::new(self.order, whole)
     }
+}
+
+/// Combines neighbours, then their results, and so on. Going from left to right would pass over a
+/// growing result once for each item, as in thousands of `a <> constant`.
+pub(super) fn reduce_in_pairs<T>(mut items: Vec<T>, combine: impl Fn(T, T) -> T) -> Option<T> {
+    while items.len() > 1 {
+        let mut rest = std::mem::take(&mut items).into_iter();
+        while let Some(first) = rest.next() {
+            items.push(match rest.next() {
+                Some(second) => combine(first, second),
+                None => first,
+            });
+        }
+    }
+    items.pop()
 }
 
 fn other_side(bound: &Bound<Value>) -> Option<Bound<Value>> {

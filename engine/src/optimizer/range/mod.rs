@@ -60,7 +60,7 @@ impl KeyedBy<'_> {
         let restricted = conditions.iter().enumerate();
         let each: Vec<(usize, Vec<Cell>)> =
             restricted.filter_map(|(at, expr)| Some((at, self.cells(expr)?))).collect();
-        let Some(cells) = each.iter().map(|(_, cells)| cells.clone()).reduce(both) else {
+        let Some(cells) = all(each.iter().map(|(_, cells)| cells.clone())) else {
             return Ok(None);
         };
         let mut ranges = Vec::new();
@@ -107,7 +107,7 @@ impl KeyedBy<'_> {
             return Some(possible.then_some(cell).into_iter().collect());
         }
         match &condition.kind {
-            ExprKind::And(list) => list.iter().filter_map(|expr| self.cells(expr)).reduce(both),
+            ExprKind::And(list) => all(list.iter().filter_map(|expr| self.cells(expr))),
             ExprKind::Or(list) => {
                 let branches = list.iter().map(|expr| self.cells(expr));
                 Some(branches.collect::<Option<Vec<_>>>()?.concat())
@@ -192,7 +192,11 @@ pub(super) fn parts_of(range: &KeyRange) -> usize {
     range.equal.len() + usize::from(bounded)
 }
 
-/// The AND of two ORs of cells.
+/// The AND of some ORs of cells, or `None` if there are none.
+fn all(conditions: impl Iterator<Item = Vec<Cell>>) -> Option<Vec<Cell>> {
+    intervals::reduce_in_pairs(conditions.collect(), both)
+}
+
 fn both(a: Vec<Cell>, b: Vec<Cell>) -> Vec<Cell> {
     if a.len().min(b.len()) > 1 && a.len().saturating_mul(b.len()) > MAX_PRODUCT {
         return a;

@@ -46,10 +46,10 @@ impl Restriction {
                 Self::new(column, [Interval { low: Included(low), high }])
             }
             ExprKind::And(list) => {
-                let mut parts = Self::of_one_column(list)?.into_iter();
-                let first = parts.next()?;
-                let values = parts.fold(first.values, |all, part| all.intersection(&part.values));
-                Some(Self { values, ..first })
+                let parts = Self::of_one_column(list)?;
+                let column = parts.first()?.column;
+                let values = Intervals::common(parts.into_iter().map(|part| part.values))?;
+                Some(Self { column, values })
             }
             ExprKind::Or(list) => {
                 let parts = Self::of_one_column(list)?;

@@ -7,16 +7,18 @@
 
 use std::collections::BTreeMap;
 
+use super::{Rewrite, Rewriter};
+use crate::optimizer::Switch;
 use crate::optimizer::hints::{Hints, Policy};
 use crate::optimizer::slots::{SlotSet, reads_of, relation_slots, substitute};
 use crate::optimizer::syntax::add_to;
-use crate::optimizer::{Settings, Switch};
 use crate::query::{Expr, HintKind, JoinOperator, Query, Relation, Select, Slot, SortKey, Source};
 
 /// Each use of an output copies it, so views on views of large expressions could grow without end.
 const MAX_OUTPUT_NODES: usize = 256;
 
-pub(super) fn merge(select: &mut Select, sources: &[Source], settings: &Settings) {
+pub(super) fn merge(select: &mut Select, rewriter: &mut Rewriter) {
+    let sources = rewriter.sources;
     let on_no_rows = match select.group_by.is_empty() && select.is_grouped() {
         true => reads_of(select.late_exprs(), sources),
         false => SlotSet::new(),
@@ -26,7 +28,7 @@ pub(super) fn merge(select: &mut Select, sources: &[Source], settings: &Settings
     let alone = matches!(from, Relation::Derived { .. });
     let mut merger = Merger {
         sources,
-        settings,
+        rewriter,
         hints: Hints(&select.hints),
         on_no_rows,
         replacements: BTreeMap::new(),
@@ -44,9 +46,9 @@ pub(super) fn merge(select: &mut Select, sources: &[Source], settings: &Settings
     }
 }
 
-struct Merger<'a> {
+struct Merger<'a, 'r> {
     sources: &'a [Source],
-    settings: &'a Settings,
+    rewriter: &'a mut Rewriter<'r>,
     hints: Hints<'a>,
     /// The slots that must read NULL when an aggregate has no input.
     on_no_rows: SlotSet,
@@ -54,7 +56,7 @@ struct Merger<'a> {
     order: Vec<SortKey>,
 }
 
-impl Merger<'_> {
+impl Merger<'_, '_> {
     /// Returns the merged queries' WHERE conditions that no ON clause took.
     fn merge_into(&mut self, relation: &mut Relation, outer_joined: bool) -> Vec<Expr> {
         match relation {
@@ -64,15 +66,17 @@ impl Merger<'_> {
                 add_to(on, self.merge_into(right, outer_joined || is_outer));
                 filters
             }
-            Relation::Derived { source, query: Query::Select(inner) } => {
-                let source = &self.sources[source.0];
+            Relation::Derived { source: id, query: Query::Select(inner) } => {
+                let source = &self.sources[id.0];
                 if !self.may_merge(source, inner) {
                     return Vec::new();
                 }
-                merge(inner, self.sources, self.settings);
+                merge(inner, self.rewriter);
                 let becomes_null =
                     outer_joined || source.slots.iter().any(|slot| self.on_no_rows.contains(slot));
-                if !self.outputs_can_move(inner, becomes_null) {
+                if !self.outputs_can_move(inner, becomes_null)
+                    || !self.rewriter.makes(Rewrite::Merge(*id))
+                {
                     return Vec::new();
                 }
                 let Select { from, filter, outputs, order_by, .. } = std::mem::take(&mut **inner);
@@ -89,7 +93,7 @@ impl Merger<'_> {
     }
 
     fn may_merge(&self, source: &Source, inner: &Select) -> bool {
-        let switch = self.settings.switches.is_on(Switch::DerivedMerge);
+        let switch = self.rewriter.settings.switches.is_on(Switch::DerivedMerge);
         self.hints.for_table(HintKind::Merge, &source.alias, switch) != Policy::Banned
             && inner.is_plain_join()
             && !inner.distinct

@@ -7,15 +7,16 @@
 
 use std::collections::BTreeMap;
 
+use super::{Rewrite, Rewriter};
 use crate::optimizer::slots::{reads, substitute};
 use crate::optimizer::syntax::{add_to, all_of};
 use crate::query::{Expr, ExprKind, JoinOperator, Query, Relation, Select, Slot, Source};
 
-pub(super) fn push(select: &mut Select, sources: &[Source]) {
+pub(super) fn push(select: &mut Select, rewriter: &mut Rewriter) {
     let Some(from) = &mut select.from else { return };
     let mut conjuncts = select.filter.take().map(Expr::into_conjuncts).unwrap_or_default();
     conjuncts.retain(|condition| {
-        !(treats_equal_values_alike(condition) && push_into(from, condition, sources))
+        !(treats_equal_values_alike(condition) && push_into(from, condition, rewriter))
     });
     select.filter = all_of(conjuncts);
 }
@@ -39,16 +40,17 @@ fn treats_equal_values_alike(condition: &Expr) -> bool {
 }
 
 /// Returns whether a derived table took the condition.
-fn push_into(relation: &mut Relation, condition: &Expr, sources: &[Source]) -> bool {
+fn push_into(relation: &mut Relation, condition: &Expr, rewriter: &mut Rewriter) -> bool {
+    let sources = rewriter.sources;
     match relation {
         Relation::Join { operator, left, right, .. } => {
-            push_into(left, condition, sources)
-                || (*operator != JoinOperator::Left && push_into(right, condition, sources))
+            push_into(left, condition, rewriter)
+                || (*operator != JoinOperator::Left && push_into(right, condition, rewriter))
         }
         Relation::Derived { source, query } => {
             let columns = &sources[source.0].slots;
             let is_its_own = reads(condition, sources).iter().all(|slot| columns.contains(slot));
-            let taken = is_its_own && accepts(query);
+            let taken = is_its_own && accepts(query) && rewriter.makes(Rewrite::Pushdown(*source));
             if taken {
                 add_condition(query, condition, columns, sources);
             }

@@ -6,33 +6,36 @@
 //!
 //! The search may then start from `b`.
 
+use super::{Rewrite, Rewriter};
 use crate::optimizer::slots::{SlotSet, relation_slots};
-use crate::query::{
-    CompareOp, Expr, ExprKind, JoinOperator, Relation, Select, Source, SubqueryTest,
-};
+use crate::query::{CompareOp, Expr, ExprKind, JoinOperator, Relation, Select, SubqueryTest};
 
-pub(super) fn convert(select: &mut Select, sources: &[Source]) {
+pub(super) fn convert(select: &mut Select, rewriter: &mut Rewriter) {
     if let Some(from) = &mut select.from {
-        convert_under(from, select.filter.iter().collect(), sources);
+        convert_under(from, select.filter.iter().collect(), rewriter);
     }
 }
 
 /// `filters` are the conditions that every row of `relation` must pass later.
-fn convert_under(relation: &mut Relation, filters: Vec<&Expr>, sources: &[Source]) {
+fn convert_under(relation: &mut Relation, filters: Vec<&Expr>, rewriter: &mut Rewriter) {
     let Relation::Join { operator, left, right, on } = relation else { return };
     if *operator == JoinOperator::Left {
-        let nulls = relation_slots(right, sources);
-        if filters.iter().any(|filter| rejects(filter, &nulls)) {
+        let nulls = relation_slots(right, rewriter.sources);
+        // With a single table on the right, every plan of the outer join is one of the inner join's.
+        let unit = matches!(**right, Relation::Join { .. }).then(|| right.sources()[0]);
+        if filters.iter().any(|filter| rejects(filter, &nulls))
+            && unit.is_none_or(|first| rewriter.makes(Rewrite::InnerJoin(first)))
+        {
             *operator = JoinOperator::Inner;
         }
     }
     if *operator == JoinOperator::Left {
-        convert_under(left, filters, sources);
-        convert_under(right, on.iter().collect(), sources);
+        convert_under(left, filters, rewriter);
+        convert_under(right, on.iter().collect(), rewriter);
     } else {
         let filters: Vec<&Expr> = filters.into_iter().chain(on.iter()).collect();
-        convert_under(left, filters.clone(), sources);
-        convert_under(right, filters, sources);
+        convert_under(left, filters.clone(), rewriter);
+        convert_under(right, filters, rewriter);
     }
 }
 

@@ -24,6 +24,8 @@ pub(super) struct Step {
     pub operation: String,
     pub table: Option<String>,
     pub key: Option<String>,
+    /// What else tells its access from others by the same key.
+    variant: Option<String>,
     /// On the top step of a subquery.
     pub strategy: Option<&'static str>,
     pub loops: f64,
@@ -76,7 +78,8 @@ impl Trees {
     pub fn accesses(&self) -> String {
         let access = |step: &Step| {
             let key = step.key.as_ref().map(|key| format!("({key})")).unwrap_or_default();
-            Some(format!("{}: {}{key}", step.table.as_ref()?, step.operation))
+            let variant = step.variant.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
+            Some(format!("{}: {}{key}{variant}", step.table.as_ref()?, step.operation))
         };
         self.steps.iter().filter_map(access).collect::<Vec<_>>().join(", ")
     }
@@ -106,6 +109,7 @@ impl Walk<'_> {
             operation: operation(&node.operator),
             table: self.table_name(&node.operator),
             key: None,
+            variant: None,
             strategy: None,
             loops,
             rows: node.estimate.rows * completed_loops,
@@ -140,9 +144,15 @@ impl Walk<'_> {
         }
         for subquery in &node.subqueries {
             let top = self.trees.steps.len();
-            self.block(&subquery.query, Some(step_no), subquery.evaluations * block.runs);
+            let starts = subquery.evaluations * block.runs;
+            let runs = match subquery.strategy {
+                SubqueryStrategy::Once | SubqueryStrategy::Materialize { .. } => starts.min(1.0),
+                SubqueryStrategy::Rerun { .. } | SubqueryStrategy::InToExists { .. } => starts,
+            };
+            let select_id = subquery.query.select_id;
+            self.step(&subquery.query.root, Some(step_no), Block { select_id, runs });
             self.trees.steps[top].strategy = Some(match subquery.strategy {
-                SubqueryStrategy::Rerun { .. } => "rerun",
+                SubqueryStrategy::Once | SubqueryStrategy::Rerun { .. } => "rerun",
                 SubqueryStrategy::InToExists { .. } => "in_to_exists",
                 SubqueryStrategy::Materialize { .. } => "materialization",
             });
@@ -178,7 +188,9 @@ impl Walk<'_> {
         let mut keys: Vec<_> =
             self.trees.scans[first..].iter().filter_map(|s| s.key.clone()).collect();
         keys.dedup();
-        self.trees.steps[step_no as usize - 1].key = (!keys.is_empty()).then(|| keys.join(","));
+        let variant = self.variant(access);
+        let step = &mut self.trees.steps[step_no as usize - 1];
+        (step.key, step.variant) = ((!keys.is_empty()).then(|| keys.join(",")), variant);
 
         let Some(read) = index_read(&access.method) else { return };
         if let Some(condition) = &read.index_condition {
@@ -190,6 +202,18 @@ impl Walk<'_> {
             let scan_no = on_index.map(|at| (first + at + 1) as u64);
             self.condition(condition, Some(&selectivity), None, Place { step_no, scan_no });
         }
+    }
+
+    fn variant(&self, access: &TableAccess) -> Option<String> {
+        let Some(read) = index_read(&access.method) else {
+            return matches!(access.method, AccessMethod::RangeChecked(_))
+                .then(|| "checked".into());
+        };
+        let Some(filter) = &read.rowid_filter else {
+            return read.sorted_fetch.map(|_| "mrr".into());
+        };
+        let index = &self.table(access.source)?.schema.indexes[filter.ranges.index];
+        Some(format!("filter({})", index.name))
     }
 
     fn scan(

@@ -52,6 +52,7 @@ pub(super) const FIELDS: &[Field] = &[
     plain!("autocommit", autocommit, Kind::Flag, flag),
     plain!("cpu_cost_factor", optimizer.costs.cpu_cost_factor, FACTOR, Value::to_f64),
     plain!("explain_cost_terms", explain_cost_terms, Kind::Flag, flag),
+    plain!("count_rows", count_rows, Kind::Flag, flag),
     plain!("explain_limit", explain_limit, counts(1, 10_000), count),
     plain!("foreign_key_checks", foreign_key_checks, Kind::Flag, flag),
     plain!("join_buffer_size", optimizer.join_buffer_size, at_least(128), count),

@@ -22,6 +22,7 @@ pub(super) struct Variables {
     pub explain_limit: u64,
     pub explain_cost_digits: Option<usize>,
     pub explain_cost_terms: bool,
+    pub count_rows: bool,
     /// In seconds. 0 sets no limit.
     pub max_statement_time: f64,
     /// In bytes.
@@ -45,6 +46,7 @@ impl Default for Variables {
             explain_limit: 10,
             explain_cost_digits: None,
             explain_cost_terms: false,
+            count_rows: true,
             max_statement_time: 0.0,
             max_query_memory: 2 << 30,
             sql_mode: SqlMode::default(),

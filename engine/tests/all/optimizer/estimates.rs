@@ -104,3 +104,28 @@ fn a_semi_join_keeps_only_the_rows_that_its_subquery_can_match() {
     let tree = s.value(&format!("EXPLAIN FORMAT=TREE {query}"));
     assert!(tree.lines().next().unwrap().ends_with("rows=10)"), "{tree}");
 }
+
+#[test]
+fn groups_are_counted_among_the_rows_that_pass() {
+    let mut s = shop();
+    for (query, groups) in [
+        ("SELECT shop FROM orders WHERE shop IN (1, 2, 3) GROUP BY shop", 3.0),
+        ("SELECT day FROM orders WHERE day < 20 GROUP BY day", 20.0),
+        (
+            "SELECT name FROM customer c JOIN orders ON customer_id = c.id WHERE region = 3 GROUP BY name",
+            20.0,
+        ),
+    ] {
+        let tree = s.json(&format!("EXPLAIN ANALYZE FORMAT=JSON {query}"));
+        let top = &tree["explain_analyze"];
+        assert_eq!(top["estimated_rows"].as_f64().unwrap().round(), groups, "{query}");
+        assert_eq!(top["actual_rows"].as_f64().unwrap(), groups, "{query}");
+    }
+}
+
+#[test]
+fn a_derived_tables_column_is_estimated_as_the_column_that_it_passes_on() {
+    let query = "SELECT * FROM (SELECT day, note FROM orders LIMIT 99999) d WHERE day = 3";
+    let tree = shop().value(&format!("EXPLAIN FORMAT=TREE {query}"));
+    assert!(tree.lines().next().unwrap().ends_with("rows=100)"), "{tree}");
+}

@@ -1,6 +1,6 @@
 //! Join orders, join methods and subquery strategies.
 
-use super::{extra, plan, shop};
+use super::{estimated_rows, extra, plan, shop};
 use crate::support::{Ask, session};
 
 #[test]
@@ -55,6 +55,47 @@ fn a_band_join_checks_a_range_for_each_record() {
     let query = "SELECT o.note FROM customer c JOIN orders o ON o.day BETWEEN c.region + 95 AND c.region + 96";
     assert!(extra(&mut s, query).contains("Range checked for each record"));
     assert_eq!(s.rows(query).len(), 20 * (4 * 200 + 101 + 1));
+}
+
+#[test]
+fn a_band_is_measured_and_only_a_narrow_one_is_checked() {
+    let mut s = shop();
+    let band = |reach: u32| {
+        format!(
+            "SELECT MAX(o.note) FROM customer c STRAIGHT_JOIN orders o
+             ON o.customer_id BETWEEN c.id - {reach} AND c.id + {reach} WHERE c.id <= 200"
+        )
+    };
+    assert!(extra(&mut s, &band(2)).contains("Range checked for each record"));
+    let estimated = estimated_rows(&mut s, &band(2));
+    assert!((estimated / (200.0 * 50.0) - 1.0).abs() < 0.1, "{estimated}");
+    assert!(extra(&mut s, &band(900)).contains("BNL join"));
+
+    let forced = band(900).replace("MAX", "/*+ RANGE_OPTIMIZATION(o) */ MAX");
+    assert!(extra(&mut s, &forced).contains("Range checked for each record"));
+    s.run("SET optimizer_switch = 'range_checked_for_each_record=off'");
+    assert!(extra(&mut s, &band(2)).contains("BNL join"));
+}
+
+#[test]
+fn a_band_that_cannot_be_measured_is_checked() {
+    let query = "SELECT o.note FROM seq_1_to_50 s JOIN orders o ON o.customer_id < s.seq";
+    assert!(extra(&mut shop(), query).contains("Range checked for each record"));
+}
+
+#[test]
+fn a_subquery_that_runs_for_each_row_is_not_said_to_run_once() {
+    let mut s = shop();
+    s.run("SET optimizer_switch = 'subquery_cache=off,materialization=off'");
+    let tree = |s: &mut costlab_engine::Session, test: &str| {
+        s.value(&format!(
+            "EXPLAIN ANALYZE SELECT id FROM customer WHERE id <= 3 AND region {test} \
+             (SELECT MAX(total) FROM orders WHERE id < 9)"
+        ))
+    };
+    let rerun = tree(&mut s, "> ANY");
+    assert!(!rerun.contains("run only once") && rerun.contains("loops=3)"), "{rerun}");
+    assert!(tree(&mut s, ">").contains("run only once"));
 }
 
 #[test]

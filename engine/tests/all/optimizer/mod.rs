@@ -4,6 +4,7 @@ mod access;
 mod best_plans;
 mod estimates;
 mod joins;
+mod rewrites;
 
 use costlab_engine::Session;
 use serde_json::Value;
