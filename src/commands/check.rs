@@ -76,7 +76,6 @@ fn next_steps(report: &Report, store: &StoreArgs, is_proposed: bool) -> Vec<Stri
 /// This command line as someone would type it at their own desk: without its format or password,
 /// and with the target that CI's environment gave it.
 fn this_command() -> String {
-    let shown = |word: &str| escape::shell_word(&costlab_probe::hide_passwords(word));
     let mut words = vec!["costlab".to_owned()];
     let mut arguments = env::args_os().skip(1).map(|word| word.to_string_lossy().into_owned());
     while let Some(word) = arguments.next() {
@@ -91,4 +90,21 @@ fn this_command() -> String {
         words.extend(["--target".to_owned(), shown(&target)]);
     }
     words.join(" ")
+}
+
+fn shown(argument: &str) -> String {
+    // In a message a URL ends at a space. Here it is one argument, whose password may hold one.
+    let hidden = costlab_probe::hide_passwords(&argument.replace(' ', "%20"));
+    escape::shell_word(if hidden.contains(":***@") { &hidden } else { argument })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::shown;
+
+    #[test]
+    fn an_argument_keeps_its_spaces_and_loses_its_password() {
+        assert_eq!(shown("my plans"), "'my plans'");
+        assert_eq!(shown("--target=mysql://ci:two words@db/x"), "'--target=mysql://ci:***@db/x'");
+    }
 }
