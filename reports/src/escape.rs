@@ -3,6 +3,8 @@
 
 use std::borrow::Cow;
 
+use serde::Serialize;
+
 /// Text for one line of a terminal, with control codes and line breaks spelled out.
 pub fn terminal(text: &str) -> Cow<'_, str> {
     spell_out(text, is_control)
@@ -68,6 +70,24 @@ pub fn markdown_block(language: &str, text: &str) -> String {
     format!("{fence}{language}\n{}\n{fence}\n", terminal_lines(text))
 }
 
+/// A JSON document on lines of its own. JSON allows the control codes past ASCII to stand as they
+/// are, and a terminal would obey them.
+pub fn json(document: &impl Serialize) -> String {
+    let text = serde_json::to_string_pretty(document).expect("every key is a string") + "\n";
+    if text.is_ascii() {
+        return text;
+    }
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if is_control(c) && c != '\n' {
+            safe.push_str(&format!("\\u{:04x}", u32::from(c)));
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
 /// The message of a GitHub Actions workflow command.
 pub fn github_message(text: &str) -> String {
     terminal_lines(text).replace('%', "%25").replace('\n', "%0A")
@@ -102,6 +122,11 @@ mod tests {
         assert_eq!(markdown("by_customer"), "by_customer");
         assert_eq!(markdown("_a_ | <b> [c](d)"), r"\_a\_ \| &lt;b> \[c\](d)");
         assert_eq!(markdown("@team http://x"), r"@&#8203;team http\://x");
+    }
+
+    #[test]
+    fn json_holds_no_control_codes() {
+        assert_eq!(json(&"é\n\u{9b}2J\u{202e}"), "\"é\\n\\u009b2J\\u202e\"\n");
     }
 
     #[test]

@@ -53,9 +53,7 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
         terminal::note("the target names no database with tables, so the schema is an example");
     }
     terminal::print(&match args.format {
-        Format::Json => {
-            format!("{:#}\n", serde_json::json!({ "format_version": 1, "files": files }))
-        }
+        Format::Json => escape::json(&serde_json::json!({ "format_version": 1, "files": files })),
         Format::Text => {
             let written: String =
                 files.iter().map(|file| format!("wrote {}\n", escape::terminal(file))).collect();

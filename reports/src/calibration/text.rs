@@ -54,7 +54,7 @@ pub fn drift_json(history: &[Series]) -> String {
         "passed": !history.iter().any(Series::has_drifted),
         "series": history.iter().map(describe).collect::<Vec<_>>(),
     });
-    format!("{result:#}\n")
+    escape::json(&result)
 }
 
 fn line(text: &str) -> String {

@@ -6,6 +6,8 @@ use costlab_regress::{
 use serde::Serialize;
 use serde_json::{Value, json};
 
+use crate::escape;
+
 #[derive(Serialize)]
 struct Document<'a> {
     format_version: u64,
@@ -63,7 +65,7 @@ struct Remedy<'a> {
 /// The report as JSON.
 pub fn json(report: &Report) -> String {
     let counts = report.counts().into_iter().map(|(verdict, n)| (verdict.to_string(), n.into()));
-    print(&Document {
+    escape::json(&Document {
         format_version: FORMAT_VERSION,
         passed: report.passed(),
         base: &report.sides.base,
@@ -78,7 +80,7 @@ pub fn json(report: &Report) -> String {
 
 /// What `snapshot` did, as JSON.
 pub fn recording_json(recording: &Recording, store: &Store) -> String {
-    print(&json!({
+    escape::json(&json!({
         "format_version": FORMAT_VERSION,
         "passed": recording.refused.is_empty(),
         "snapshots": store.folder().display().to_string(),
@@ -92,7 +94,7 @@ pub fn recording_json(recording: &Recording, store: &Store) -> String {
 
 /// What `review` did with the queries of these names, as JSON.
 pub fn reviews_json(accepted: &[String], rejected: &[String], pending: &[String]) -> String {
-    print(&json!({
+    escape::json(&json!({
         "format_version": FORMAT_VERSION,
         "accepted": accepted,
         "rejected": rejected,
@@ -138,8 +140,4 @@ fn query(finding: &Finding) -> Query<'_> {
 
 fn three_decimals(ms: f64) -> f64 {
     (ms * 1e3).round() / 1e3
-}
-
-fn print(document: &impl Serialize) -> String {
-    serde_json::to_string_pretty(document).expect("every key is a string") + "\n"
 }

@@ -61,7 +61,7 @@ impl Explanation {
             document["alternatives"] = all.iter().map(describe).collect();
             document["chosen_is_fastest"] = json!(faster_plan(all).is_none());
         }
-        format!("{document:#}\n")
+        escape::json(&document)
     }
 }
 

@@ -7,12 +7,14 @@ mod tree;
 use costlab_probe::Plan;
 use serde_json::{Value, json};
 
+use crate::escape;
+
 pub use explanation::Explanation;
 pub use tree::text;
 
 /// The plan as a JSON document: a list of its tables, then the whole tree.
 pub fn json(plan: &Plan) -> String {
-    format!("{:#}\n", document(plan))
+    escape::json(&document(plan))
 }
 
 fn document(plan: &Plan) -> Value {
