@@ -1,5 +1,6 @@
 //! The changes that might cure a regression, from the smallest up.
 
+use std::collections::HashSet;
 use std::rc::Rc;
 
 use costlab_probe::sql::{quote_identifier, quote_literal, tokens};
@@ -103,9 +104,11 @@ fn single_settings(sql: &str, variables: Both<&Variables>, server: &Server) -> V
 
 /// The statements that give the query's tables histograms.
 pub(super) fn histograms(sql: &str, tables: &[Rc<TableInfo>], server: &Server) -> Vec<String> {
-    let is_mentioned = |column: &&String| {
-        tokens(sql).filter_map(|token| token.name()).any(|name| name.eq_ignore_ascii_case(column))
-    };
+    let views = tables.iter().filter_map(|table| table.view_definition.as_deref());
+    let words = views.chain([sql]).flat_map(tokens);
+    let names: HashSet<String> =
+        words.filter_map(|word| Some(word.name()?.to_lowercase())).collect();
+    let is_mentioned = |column: &&String| names.contains(&column.to_lowercase());
     let statement = |table: &Rc<TableInfo>| {
         let name = &table.quoted_name;
         if server.flavor != Flavor::MySql {
@@ -122,4 +125,29 @@ pub(super) fn histograms(sql: &str, tables: &[Rc<TableInfo>], server: &Server) -
         .filter(|table| table.is_local && table.engine.is_some())
         .filter_map(statement)
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use costlab_probe::Version;
+
+    use super::*;
+
+    #[test]
+    fn mysql_gets_histograms_for_the_columns_of_the_query_and_of_its_views() {
+        let table = TableInfo {
+            quoted_name: "`t`".to_owned(),
+            is_local: true,
+            engine: Some("InnoDB".to_owned()),
+            columns: ["id", "Kind", "pad"].map(String::from).into(),
+            ..TableInfo::default()
+        };
+        let view_definition = Some("select `id` from `t` where `kind` = 7".to_owned());
+        let view = TableInfo { is_local: true, view_definition, ..TableInfo::default() };
+        let mysql = Server::new(Flavor::MySql, Version(9, 0, 0));
+        assert_eq!(
+            histograms("SELECT id FROM v", &[table, view].map(Rc::new), &mysql),
+            ["ANALYZE TABLE `t` UPDATE HISTOGRAM ON `id`, `Kind`"]
+        );
+    }
 }

@@ -29,7 +29,7 @@ pub(crate) struct TableInfo {
     pub indexes: BTreeMap<String, Index>,
     pub schema_digest: String,
     pub statistics_digest: String,
-    view_definition: Option<String>,
+    pub view_definition: Option<String>,
 }
 
 #[derive(Debug, Default)]
