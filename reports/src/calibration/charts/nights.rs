@@ -13,10 +13,8 @@ use crate::calibration::short_name;
 const SHIFT: Mark = Mark(Shape::Cross, VERMILION);
 const BUSY: Mark = Mark(Shape::Ring, GREY);
 const P90: Mark = Mark(Shape::Square, INK);
-const LARGE: Grid = Grid { columns: 3, panel_height: 200, most_ticks: 5 };
-const SMALL: Grid = Grid { columns: 4, panel_height: 115, most_ticks: 3 };
-/// With more nights than this, a mark for each would hide the line.
-const MOST_MARKED_NIGHTS: usize = 30;
+const LARGE: Grid = Grid { columns: 3, panel_height: 200, most_ticks: 5, most_marks: 30 };
+const SMALL: Grid = Grid { columns: 4, panel_height: 115, most_ticks: 3, most_marks: 8 };
 const LEGEND: [(Mark, &str); 2] = [(SHIFT, "shift beyond noise"), (BUSY, "machine too busy")];
 
 #[derive(Clone, Copy)]
@@ -24,6 +22,8 @@ struct Grid {
     columns: usize,
     panel_height: u32,
     most_ticks: usize,
+    /// With more nights than this, a mark for each would hide the line.
+    most_marks: usize,
 }
 
 pub(super) fn summary(series: &Series) -> Result<Option<String>> {
@@ -114,7 +114,7 @@ fn draw_trends(
         for (&(night, _), &point) in trend.points.iter().zip(&line) {
             if series.runs[night].measurement.busy {
                 panel.marks(BUSY, [point])?;
-            } else if line.len() <= MOST_MARKED_NIGHTS {
+            } else if line.len() <= grid.most_marks {
                 panel.marks(mark, [point])?;
             }
         }
