@@ -36,20 +36,13 @@ fn matches(shown: &[&str], printed: &[&str]) -> bool {
 #[cfg_attr(not(unix), ignore = "the examples are for a POSIX shell")]
 fn the_examples_print_what_the_readme_shows() {
     let sandbox = Sandbox::new();
-    let in_shell = |script: &str| {
-        let binary = Path::new(env!("CARGO_BIN_EXE_costlab"));
-        let script = format!("costlab() {{ \"$0\" \"$@\"; }}\nexec 2>&1\n{script}");
-        let mut shell = Command::new("sh");
-        shell.arg("-c").arg(script).arg(binary).current_dir(sandbox.path(""));
-        shell.env_clear().envs(std::env::var_os("PATH").map(|path| ("PATH", path)));
-        Run::of(shell.env("CHECKOUT", env!("CARGO_MANIFEST_DIR")))
-    };
-    in_shell("ln -s \"$CHECKOUT/workloads\" workloads").exits(0);
+    let workloads = Path::new(env!("CARGO_MANIFEST_DIR")).join("workloads");
+    Run::of(Command::new("ln").arg("-s").arg(workloads).arg(sandbox.path("workloads"))).exits(0);
 
     let examples = examples();
     assert!(examples.len() >= 6, "{examples:?}");
     for (command, shown) in examples {
-        let run = in_shell(command);
+        let run = sandbox.shell(&format!("exec 2>&1\n{command}"));
         let printed: Vec<&str> = run.stdout.lines().filter(|line| !line.is_empty()).collect();
         assert!(matches(&shown, &printed), "`{command}` printed:\n{}", run.stdout);
     }

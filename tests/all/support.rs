@@ -42,7 +42,6 @@ impl Sandbox {
     }
 
     /// Runs a line of shell in which `costlab` is the binary.
-    #[cfg(unix)]
     pub fn shell(&self, line: &str) -> Run {
         let script = format!("costlab() {{ \"$0\" \"$@\"; }}; {line}");
         Run::of(&mut self.program("sh", &["-c", &script, env!("CARGO_BIN_EXE_costlab")]))

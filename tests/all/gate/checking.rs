@@ -251,3 +251,17 @@ fn a_statement_past_the_engines_limit_is_that_querys_error() {
     assert_eq!(flagged(&run), ["long: error"]);
     assert!(text(&query(&run, "long")["error"]).contains("words and symbols"));
 }
+
+/// The limit's signal kills the process in the middle of a write.
+#[test]
+#[cfg(unix)]
+fn a_kill_while_writing_leaves_each_snapshot_whole() {
+    let sandbox = recorded();
+    let before = files(&sandbox, "w/snapshots");
+    let run = sandbox.shell("ulimit -c 0; ulimit -f 1; costlab snapshot w --verify");
+    assert!(run.code.is_none_or(|code| code > 128), "{run:?}");
+    let mut after = files(&sandbox, "w/snapshots");
+    after.retain(|name, _| !name.starts_with('.'));
+    assert_eq!(after, before);
+    sandbox.run(&["check", "w"]).exits(0);
+}

@@ -198,7 +198,7 @@ fn a_folder_started_from_a_database_loads_again(spec: TargetSpec) {
     let mut user = Precious::new(&spec);
     let mut setup = vec![
         "CREATE TABLE `a; b` (id INT AUTO_INCREMENT PRIMARY KEY, o INT, t TEXT, b BLOB, g INT AS (o + 1), FOREIGN KEY (o) REFERENCES orders (id))",
-        "INSERT INTO `a; b` (o, t, b) VALUES (42, 'it''s\\r\\n;\\\\', X'FF0027'), (NULL, NULL, '')",
+        "INSERT INTO `a; b` (o, t, b) VALUES (42, 'it''s\\r\\n;\\\\', X'FF0027'), (NULL, NULL, ''), (42, X'011A', X'001A')",
         "CREATE VIEW z_inner AS SELECT * FROM `a; b`",
         "CREATE VIEW a_outer AS SELECT * FROM z_inner",
     ];
@@ -213,6 +213,8 @@ fn a_folder_started_from_a_database_loads_again(spec: TargetSpec) {
     let folder = folder::<&str>(&[]);
     let starter = Starter::from_database(&mut *user.target, 10).unwrap().unwrap();
     starter.write(folder.path()).unwrap();
+    let schema = std::fs::read(folder.path().join("schema.sql")).unwrap();
+    assert!(schema.iter().all(|&byte| byte >= b' ' || byte == b'\n'));
     assert!(starter.write(folder.path()).unwrap_err().to_string().contains("overwrites nothing"));
 
     let workload = load(&folder).unwrap();
