@@ -232,10 +232,7 @@ fn a_write_that_fails_leaves_every_file_whole() {
     let sandbox = without_index();
     sandbox.run(&["check", "w"]).exits(1);
     let before = files(&sandbox, "w/snapshots");
-    let mut limited = std::process::Command::new("sh");
-    limited.args(["-c", r#"trap "" XFSZ; ulimit -f 1; exec "$0" review w --accept-all"#]);
-    let run =
-        Run::of(limited.arg(env!("CARGO_BIN_EXE_costlab")).current_dir(sandbox.path(""))).exits(2);
+    let run = sandbox.shell("trap '' XFSZ; ulimit -f 1; costlab review w --accept-all").exits(2);
     assert!(run.stderr.contains("cannot write"), "{}", run.stderr);
     assert_eq!(files(&sandbox, "w/snapshots"), before);
 }
