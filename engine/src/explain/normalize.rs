@@ -35,14 +35,16 @@ fn compile(pattern: &str) -> Regex {
 impl Patterns {
     /// In a tree, a figure of this kind stands between `before` and `after`.
     fn new(keys: &str, before: &str, after: &str) -> Self {
+        let value = format!(r#"{NUMBER}|"{NUMBER}[A-Za-z]*""#);
         Self {
-            json: compile(&format!(r#"((?-u)"(?:{keys})":\s*)(?:{NUMBER}|"{NUMBER}[A-Za-z]*")"#)),
+            // The value must end there, or the mask's quotes could make a key of what follows.
+            json: compile(&format!(r#"((?-u)"(?:{keys})":\s*)(?:{value})([^0-9A-Za-z_"]|$)"#)),
             tree: compile(&format!(r"({before}){NUMBER}(?:\.\.{NUMBER})?({after})")),
         }
     }
 
     fn mask(&self, text: &str) -> String {
-        let text = self.json.replace_all(text, r##"$1"#""##);
+        let text = self.json.replace_all(text, r##"$1"#"$2"##);
         self.tree.replace_all(&text, "$1#$2").into_owned()
     }
 }

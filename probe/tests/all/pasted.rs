@@ -156,6 +156,13 @@ fn nesting_past_the_limit_is_refused_and_up_to_it_is_read() {
     assert_eq!(Plan::parse(&tree(3_000)), Err(ReadError::TooDeep));
 }
 
+#[test]
+fn a_step_that_holds_pieces_of_json_keeps_its_shape_in_a_snapshot() {
+    let step = r#"-> Odd "estimated_rows": 35.0657ed_total_cost": 13.7 "rows": "5"rows": 1"#;
+    let plan = Plan::parse(&format!("{step}\n    -> Table scan on t  (cost=1 rows=9)")).unwrap();
+    assert!(plan.same_shape(&plan.shape_with_estimates()));
+}
+
 proptest! {
     #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(7), failure_persistence: None, ..ProptestConfig::default() })]
 
