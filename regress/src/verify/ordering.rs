@@ -18,6 +18,8 @@ use super::open_rows::parenthesized;
 use crate::context::TableInfo;
 
 const AGGREGATES: [&str; 5] = ["AVG", "COUNT", "MAX", "MIN", "SUM"];
+const BASE_STACK_BYTES: usize = 1 << 20;
+const STACK_BYTES_PER_TOKEN: usize = 256;
 
 /// What is known of one `SELECT`, apart from its subqueries.
 pub(super) struct Block {
@@ -42,15 +44,22 @@ impl Limit {
 
 impl Block {
     pub fn read(sql: &str, tables: &[Rc<TableInfo>]) -> Self {
+        // A chain of ORs is a tree as deep as it is long, which sqlparser drops by recursion.
+        let stack_bytes = BASE_STACK_BYTES + tokens(sql).count() * STACK_BYTES_PER_TOKEN;
+        stacker::maybe_grow(stack_bytes, stack_bytes, || Self::parse(sql, tables))
+    }
+
+    fn parse(sql: &str, tables: &[Rc<TableInfo>]) -> Self {
         let unknown = Self { limit: limit(sql), has_total_order: false, has_loose_groups: false };
         let parser = Parser::new(&MySqlDialect {}).try_with_sql(sql);
         let Ok(query) = parser.and_then(|mut parser| parser.parse_query()) else { return unknown };
         let Some(select) = first_select(&query.body) else { return unknown };
         let is_compound = !matches!(*query.body, SetExpr::Select(_));
         let columns = Columns::of(select, tables, is_compound);
+        let outputs = || columns.outputs.iter().copied();
 
         let by_order = columns.known_from(order_by(&query));
-        let orders_outputs = !columns.has_star && columns.are_known(&columns.outputs, &by_order);
+        let orders_outputs = !columns.has_star && columns.are_known(outputs(), &by_order);
         if is_compound {
             return Self { has_total_order: orders_outputs, ..unknown };
         }
@@ -58,14 +67,14 @@ impl Block {
             GroupByExpr::Expressions(groups, _) => groups.as_slice(),
             GroupByExpr::All(_) => &[],
         };
-        if groups.is_empty() && !columns.outputs.iter().any(is_aggregate) {
+        if groups.is_empty() && !outputs().any(is_aggregate) {
             return Self {
                 has_total_order: orders_outputs || columns.settle_row(&by_order),
                 ..unknown
             };
         }
         let by_group = columns.known_from(groups.iter());
-        let bare_columns = columns.outputs.iter().filter(|output| is_column(output));
+        let bare_columns = outputs().filter(|output| is_column(output));
         Self {
             has_total_order: orders_outputs || columns.are_known(groups, &by_order),
             has_loose_groups: !columns.are_known(bare_columns, &by_group)
@@ -148,7 +157,7 @@ impl Source<'_> {
 struct Columns<'a> {
     sources: Vec<Source<'a>>,
     /// The select list, without stars.
-    outputs: Vec<Expr>,
+    outputs: Vec<&'a Expr>,
     has_star: bool,
     /// The name of each output that has one of its own.
     aliases: Vec<(String, usize)>,
@@ -165,7 +174,7 @@ impl<'a> Columns<'a> {
                 columns.aliases.push((alias.value.to_lowercase(), columns.outputs.len()));
             }
             if let SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } = item {
-                columns.outputs.push(expr.clone());
+                columns.outputs.push(expr);
             }
         }
         columns.has_star = columns.outputs.len() < select.projection.len();
@@ -278,7 +287,7 @@ impl<'a> Columns<'a> {
             }
             _ => None,
         };
-        position.and_then(|position| self.outputs.get(position)).unwrap_or(item)
+        position.and_then(|position| self.outputs.get(position).copied()).unwrap_or(item)
     }
 
     /// Every expression that has one value wherever all of `given` have.
@@ -319,4 +328,16 @@ impl<'a> Columns<'a> {
 fn unquoted(name: &sqlparser::ast::ObjectName) -> String {
     let parts = name.0.iter().filter_map(|part| Some(part.as_ident()?.value.as_str()));
     parts.collect::<Vec<_>>().join(".")
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_long_chain_of_ors_does_not_overflow_the_stack() {
+        let chain = vec!["a"; 30_000].join(" OR ");
+        let block = Block::read(&format!("SELECT {chain} FROM t WHERE {chain} ORDER BY 1"), &[]);
+        assert!(block.has_total_order);
+    }
 }
