@@ -10,12 +10,13 @@ use super::{Flavor, Row, Rows, Server, Target, inserts, stored_functions};
 use crate::interrupt::{self, Watch};
 use crate::plan::CostUnit;
 use crate::sql::{self, StatementKind, quote_identifier};
-use crate::{Error, Plan, Result, text};
+use crate::{Error, Plan, Refusal, Result, text};
 
 /// Errors that say nothing about the statement, and so must not become its verdict: a shutdown, a
 /// packet past the server's limit, network errors, and a kill by someone else.
 const CUT_OFF: [u16; 11] = [1053, 1152, TOO_LONG, 1158, 1159, 1160, 1161, 1317, 1927, 3169, 4031];
 const TOO_LONG: u16 = 1153;
+const UNKNOWN_VARIABLE: u16 = 1193;
 /// MariaDB's and MySQL's errors for a statement past its time limit.
 const TIME_LIMIT_EXCEEDED: [u16; 2] = [1969, 3024];
 /// MariaDB's and MySQL's errors when `local_infile` is off.
@@ -142,6 +143,19 @@ impl Connection {
         self.enter(Mode { read_only: false, time_limit: None, ..self.mode.unwrap_or_default() })
     }
 
+    /// Adds to a server's refusal of an unknown variable the one that was likely meant.
+    fn with_nearest(&mut self, mut refusal: Refusal, variable: &str) -> Result<Refusal> {
+        // The engine says so itself.
+        if refusal.code == UNKNOWN_VARIABLE && self.server.flavor != Flavor::Embedded {
+            let known = self.query("SHOW SESSION VARIABLES")?.rows;
+            if let Some(name) = text::nearest(variable, known.iter().filter_map(|row| row.text(0)))
+            {
+                refusal.message += &format!("; did you mean '{name}'?");
+            }
+        }
+        Ok(refusal)
+    }
+
     fn kind(&self, sql: &str) -> StatementKind {
         let mut words = sql::tokens(sql);
         let runs_saved_plan = self.server.flavor == Flavor::Embedded
@@ -264,7 +278,12 @@ impl Target for Connection {
         {
             return Err(Error::Unsafe(format!("the session variable {variable} cannot be set so")));
         }
-        self.command(&format!("SET SESSION {variable} = {value}"))?;
+        match self.command(&format!("SET SESSION {variable} = {value}")) {
+            Err(Error::Refused(refusal)) => {
+                return Err(self.with_nearest(refusal, &variable)?.into());
+            }
+            result => result?,
+        };
         // Each value of optimizer_switch changes only the flags that it names.
         let adds_up = variable == "optimizer_switch" && !value.eq_ignore_ascii_case("DEFAULT");
         self.settings.retain(|(name, old)| *name != variable || (adds_up && old != value));

@@ -110,3 +110,9 @@ fn another_connection_has_the_same_session(url: &str) {
     assert!(flags.contains("semijoin=off") && flags.contains("index_merge=off"), "{flags}");
     assert_eq!(fixture.scalar("SELECT DATABASE()"), fixture.name);
 }
+
+on_each_server!(a_mistyped_variable_gets_the_nearest_name, and embedded);
+fn a_mistyped_variable_gets_the_nearest_name(url: &str) {
+    let error = Fixture::empty(url).target.set_session("optimizer_swich", "''").unwrap_err();
+    assert!(error.to_string().ends_with("; did you mean 'optimizer_switch'?"), "{error}");
+}
