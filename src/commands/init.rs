@@ -1,5 +1,6 @@
 //! `costlab init`.
 
+use std::env;
 use std::path::PathBuf;
 
 use costlab_reports::escape;
@@ -58,7 +59,9 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
             let written: String =
                 files.iter().map(|file| format!("wrote {}\n", escape::terminal(file))).collect();
             let folder = args.folder.to_string_lossy();
-            let target = if spec.is_embedded() { "" } else { " --target URL" };
+            let is_implied = spec.is_embedded()
+                || env::var("COSTLAB_TARGET").is_ok_and(|target| target == args.target.target);
+            let target = if is_implied { "" } else { " --target URL" };
             let command = format!("costlab snapshot {}{target}", escape::shell_word(&folder));
             format!(
                 "{written}\nPut your queries in the folder, then run: {}\n",
