@@ -27,6 +27,7 @@ mod session;
 mod sql;
 mod statistics;
 mod storage;
+mod suggestion;
 mod value;
 
 pub use error::Error;

@@ -7,6 +7,7 @@ use super::objects::Objects;
 use super::{ForeignKey, Table, TableSchema, with_collation};
 use crate::error::{Code, Error, Result};
 use crate::sql::parse::Options;
+use crate::suggestion::suggestion;
 use crate::value::Collation;
 
 /// What one connection sees of the catalog. It is cheap to take and to hold, and never changes.
@@ -121,16 +122,9 @@ impl Snapshot {
     }
 
     fn no_such_table(&self, database: &str, name: &str) -> Error {
-        let wanted = name.to_lowercase();
-        let names = self.databases.get(database).into_iter().flat_map(|d| d.objects.iter());
-        let nearest = names
-            .map(|(known, _)| (strsim::damerau_levenshtein(&known.to_lowercase(), &wanted), known))
-            .filter(|(distance, _)| *distance <= wanted.len() / 4)
-            .min();
-        let hint = nearest.map(|(_, known)| format!(". Did you mean '{known}'?"));
-        let message =
-            format!("Table '{database}.{name}' doesn't exist{}", hint.unwrap_or_default());
-        Error::new(Code::NoSuchTable, message)
+        let objects = self.databases.get(database).into_iter().flat_map(|d| d.objects.iter());
+        let hint = suggestion(name, objects.map(|(known, _)| known.as_str()));
+        Error::new(Code::NoSuchTable, format!("Table '{database}.{name}' doesn't exist{hint}"))
     }
 }
 

@@ -6,6 +6,9 @@ use memchr::memmem::Finder;
 
 use crate::value::{Charset, Collation, DataType, Value};
 
+/// No index tells strings apart by more characters than this.
+const MAX_BOUND_CHARS: usize = 3072;
+
 /// A pattern prepared for many strings.
 #[derive(Debug, Clone)]
 pub(crate) struct LikePattern {
@@ -78,7 +81,7 @@ pub(super) fn matches(
             (Some((Token::AnyText, rest)), _) => (pattern, retry) = (rest, Some((rest, text))),
             (Some((Token::AnyChar, rest)), Some((_, after))) => (pattern, text) = (rest, after),
             (Some((Token::Char(wanted), rest)), Some((found, after)))
-                if collation.equals_unpadded(wanted, found) =>
+                if collation.is_like(wanted, found) =>
             {
                 (pattern, text) = (rest, after);
             }
@@ -165,8 +168,11 @@ pub(crate) fn like_bounds(
 ) -> Option<(Value, Option<Value>)> {
     let collation = column.collation()?;
     let literal = |token| if let Token::Char(character) = token { Some(character) } else { None };
-    let prefix: Vec<&[u8]> =
-        tokens(pattern.bytes(), escape, collation).map_while(literal).collect();
+    let literals = tokens(pattern.bytes(), escape, collation).map_while(literal);
+    let start = literals.take(MAX_BOUND_CHARS).collect::<Vec<_>>().concat();
+    // An L keeps its letter whatever follows it.
+    let start = if start.is_ascii() { &start } else { collation.settled_start(&start) };
+    let prefix: Vec<&[u8]> = collation.chars(start).collect();
     let high = neighbour(&prefix, Ordering::Greater, collation).map(Value::from);
     if !collation.pads() {
         return (!prefix.is_empty()).then(|| (prefix.concat().into(), high));
@@ -180,9 +186,13 @@ pub(crate) fn like_bounds(
 /// A near string that is on this side of every string that starts with `prefix`.
 fn neighbour(prefix: &[&[u8]], side: Ordering, collation: Collation) -> Option<Vec<u8>> {
     (0..prefix.len()).rev().find_map(|at| {
+        // Up to two characters on either side can form a contraction with this one.
+        let before = prefix[at.saturating_sub(2)..at].concat();
+        let context = if before.is_ascii() && prefix[at].is_ascii() { &[][..] } else { &before };
+        let own = [context, &prefix[at..prefix.len().min(at + 3)].concat()].concat();
         let nearest = near_chars(prefix[at], collation)
             .into_iter()
-            .filter(|other| collation.divergence(other, prefix[at]) == Some(side))
+            .filter(|other| collation.divergence(&[context, other].concat(), &own) == Some(side))
             .reduce(
                 |best, other| if collation.compare(&best, &other) == side { other } else { best },
             )?;

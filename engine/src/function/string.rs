@@ -103,13 +103,13 @@ fn change_case<I: ExactSizeIterator<Item = char>>(
     if call.collation.is_binary() {
         return ok(call.bytes(0));
     }
-    let one = |letter| {
+    let one = |letter: char| {
         let mut changed = change(letter);
-        let is_single = changed.len() == 1;
-        changed
-            .next()
-            .filter(|&new| is_single && call.collation.charset().holds(new))
-            .unwrap_or(letter)
+        // The small form of İ is an i and a dot, of which MariaDB keeps the i.
+        let is_single = changed.len() == 1 || letter == 'İ';
+        let is_known =
+            |&new: &char| call.collation.charset().holds(new) && call.collation.pairs(letter, new);
+        changed.next().filter(|new| is_single && is_known(new)).unwrap_or(letter)
     };
     ok(call.text(0).chars().map(one).collect::<String>())
 }
@@ -222,7 +222,14 @@ fn locate(call: &Call, needle: &[u8], text: &[u8]) -> Result<Value> {
     }
     let mut rest = skip(collation, text, start as usize - 1);
     let (chars, mut position) = (collation.char_count(needle), start);
-    while !collation.equals_unpadded(collation.prefix(rest, chars), needle) {
+    // MariaDB compares as many bytes as the needle has, so 'é' does not find 'e'.
+    let is_found = |rest: &[u8]| match collation.charset().max_char_bytes() {
+        1 => collation.equals_unpadded(collation.prefix(rest, chars), needle),
+        _ => rest.get(..needle.len()).is_some_and(|start| {
+            str::from_utf8(start).is_ok() && collation.equals_unpadded(start, needle)
+        }),
+    };
+    while !is_found(rest) {
         if rest.is_empty() {
             return ok(0i64);
         }

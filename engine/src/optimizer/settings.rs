@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::cost::ConnectionCosts;
 use crate::error::{Code, Error, Result};
+use crate::suggestion::nearest;
 
 /// One connection's optimizer variables.
 #[derive(Debug, Clone, PartialEq)]
@@ -146,15 +147,13 @@ impl Switches {
 }
 
 fn bad_change(change: &str, name: &str) -> Error {
-    let nearest = NAMES.iter().min_by_key(|known| strsim::levenshtein(known, name));
-    let nearest = nearest.unwrap_or(&name);
-    Error::new(
-        Code::WrongVariableValue,
-        format!(
-            "Variable 'optimizer_switch' can't be set to the value of '{change}'; \
-             did you mean '{nearest}=on' or '{nearest}=off'?"
-        ),
-    )
+    let advice = match nearest(name, NAMES.iter().copied()) {
+        Some(known) => format!("did you mean '{known}=on' or '{known}=off'?"),
+        None => "SELECT @@optimizer_switch lists the switches".to_owned(),
+    };
+    let message =
+        format!("Variable 'optimizer_switch' can't be set to the value of '{change}'; {advice}");
+    Error::new(Code::WrongVariableValue, message)
 }
 
 impl fmt::Display for Switches {

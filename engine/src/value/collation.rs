@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::table::Table;
 use crate::error::{Error, Result};
 
 /// Which characters a string may hold, and the bytes that LENGTH, HEX and digests see.
@@ -30,33 +31,31 @@ pub(crate) struct Collation {
 pub(super) enum Rules {
     /// By the bytes of the character set.
     Bytes,
-    /// One weight for each character: its capital, without accents.
-    General,
-    /// As `General`, but Å, Ä and Ö follow Z.
-    Swedish,
-    /// The Unicode collation algorithm, by letters, then accents, then case.
-    Unicode { accents: bool, case: bool },
+    /// By a table's weights, at this many levels: letters, then accents, then case.
+    Weights(Table, u8),
 }
 
-const UNICODE: Rules = Rules::Unicode { accents: false, case: false };
-const ACCENTED: Rules = Rules::Unicode { accents: true, case: false };
-const CASED: Rules = Rules::Unicode { accents: true, case: true };
+const UNICODE: Rules = Rules::Weights(Table::Uca1400, 1);
+const ACCENTED: Rules = Rules::Weights(Table::Uca1400, 2);
+const CASED: Rules = Rules::Weights(Table::Uca1400, 3);
+const GENERAL: Rules = Rules::Weights(Table::General, 1);
+const SWEDISH: Rules = Rules::Weights(Table::Latin1Swedish, 1);
 
 /// What follows the character set in a collation's name, its rules, and whether it pads.
 const FAMILIES: &[(&str, Rules, bool)] = &[
     ("binary", Rules::Bytes, false),
     ("uca1400_ai_ci", UNICODE, true),
-    ("general_ci", Rules::General, true),
-    ("swedish_ci", Rules::Swedish, true),
+    ("general_ci", GENERAL, true),
+    ("swedish_ci", SWEDISH, true),
     ("bin", Rules::Bytes, true),
     ("nopad_bin", Rules::Bytes, false),
     ("0900_bin", Rules::Bytes, false),
-    ("general_nopad_ci", Rules::General, false),
-    ("swedish_nopad_ci", Rules::Swedish, false),
-    ("unicode_ci", UNICODE, true),
-    ("unicode_nopad_ci", UNICODE, false),
-    ("unicode_520_ci", UNICODE, true),
-    ("unicode_520_nopad_ci", UNICODE, false),
+    ("general_nopad_ci", GENERAL, false),
+    ("swedish_nopad_ci", SWEDISH, false),
+    ("unicode_ci", Rules::Weights(Table::Uca400, 1), true),
+    ("unicode_nopad_ci", Rules::Weights(Table::Uca400, 1), false),
+    ("unicode_520_ci", Rules::Weights(Table::Uca520, 1), true),
+    ("unicode_520_nopad_ci", Rules::Weights(Table::Uca520, 1), false),
     ("uca1400_nopad_ai_ci", UNICODE, false),
     ("uca1400_as_ci", ACCENTED, true),
     ("uca1400_nopad_as_ci", ACCENTED, false),
@@ -74,6 +73,9 @@ const WINDOWS_1252: [char; 32] = [
 ];
 
 impl Charset {
+    pub const ALL: [Self; 5] =
+        [Self::Ascii, Self::Binary, Self::Latin1, Self::Utf8mb3, Self::Utf8mb4];
+
     pub fn named(name: &str) -> Result<Self> {
         match name.to_ascii_lowercase().as_str() {
             "ascii" => Ok(Self::Ascii),
@@ -163,7 +165,7 @@ impl Charset {
     }
 }
 
-pub(super) fn latin1_byte(character: char) -> Option<u8> {
+fn latin1_byte(character: char) -> Option<u8> {
     match u8::try_from(character) {
         Ok(byte) if !(0x80..0xa0).contains(&byte) => Some(byte),
         _ => WINDOWS_1252.iter().position(|&known| known == character).map(|at| 0x80 + at as u8),
@@ -176,7 +178,10 @@ impl Collation {
     pub const BINARY: Self = Self::new(Charset::Binary, 0);
 
     const fn new(charset: Charset, family: usize) -> Self {
-        let (_, rules, pads) = FAMILIES[family];
+        let (_, mut rules, pads) = FAMILIES[family];
+        if matches!((charset, rules), (Charset::Latin1, Rules::Weights(Table::General, _))) {
+            rules = Rules::Weights(Table::Latin1General, 1);
+        }
         Self { charset, rules, pads, family: family as u8 }
     }
 
@@ -199,15 +204,22 @@ impl Collation {
         let is_unicode = matches!(self.charset, Charset::Utf8mb3 | Charset::Utf8mb4);
         match self.rules {
             Rules::Bytes => self.charset != Charset::Binary && self.family_name().ends_with("bin"),
-            Rules::General => self.charset != Charset::Binary,
-            Rules::Swedish => self.charset == Charset::Latin1,
-            Rules::Unicode { .. } => is_unicode,
+            Rules::Weights(Table::General, _) => self.charset != Charset::Binary,
+            Rules::Weights(table, _) if table.is_unicode() => is_unicode,
+            Rules::Weights(..) => self.charset == Charset::Latin1,
         }
     }
 
     /// The default collation of the character set with this name.
     pub fn of_charset(name: &str) -> Result<Self> {
         Charset::named(name).map(Charset::default_collation)
+    }
+
+    /// Every one that the engine has, by character set.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let families = |charset| (1..FAMILIES.len()).map(move |family| Self::new(charset, family));
+        let of_text = Charset::ALL.into_iter().flat_map(families);
+        of_text.filter(|collation| collation.is_implemented()).chain([Self::BINARY])
     }
 
     pub fn name(self) -> String {
@@ -217,7 +229,7 @@ impl Collation {
         }
     }
 
-    pub(super) fn family_name(self) -> &'static str {
+    fn family_name(self) -> &'static str {
         FAMILIES[usize::from(self.family)].0
     }
 
@@ -241,7 +253,7 @@ impl Collation {
     }
 
     pub fn ignores_case(self) -> bool {
-        !matches!(self.rules, Rules::Bytes | Rules::Unicode { case: true, .. })
+        !matches!(self.rules, Rules::Bytes | Rules::Weights(_, 3))
     }
 
     pub fn char_count(self, text: &[u8]) -> usize {

@@ -76,6 +76,25 @@ impl DataType {
         }
     }
 
+    /// As [`Self::write_key`], for an index that keeps only the start of a string.
+    pub fn write_prefix_key(
+        &self,
+        value: &Value,
+        chars: usize,
+        descending: bool,
+        key: &mut Vec<u8>,
+    ) {
+        let (Value::Str(text), Some(collation)) = (value, self.collation()) else {
+            return self.write_key(value, descending, key);
+        };
+        let start = key.len();
+        key.push(STRING);
+        collation.write_prefix_key(text, chars, key);
+        if descending {
+            key[start..].iter_mut().for_each(|byte| *byte = !*byte);
+        }
+    }
+
     /// Reads the value that `key` starts with, and returns the bytes that it took. A string cannot
     /// be had back from its weights, so it is skipped and `value` stays as it was.
     #[inline]

@@ -13,10 +13,11 @@ mod declared;
 mod fit;
 mod key;
 mod store;
+mod table;
 mod temporal;
 mod temporal_text;
 mod text;
-mod unicode;
+
 mod weights;
 mod wide;
 

@@ -4,33 +4,21 @@
 //! space weighs `b' '`, so that padding is the same for all, and an ASCII character weighs at most
 //! one byte, found in a table, so that most strings are compared without building anything.
 
-use std::borrow::Cow;
 use std::cmp::Ordering;
 
-use unicode_normalization::char::decompose_canonical;
+use super::collation::{Charset, Collation, Rules};
+use super::table::{SLOW, Table};
 
-use super::collation::{Charset, Collation, Rules, latin1_byte};
-use super::unicode;
-
-/// In a table of weights: this byte needs the slow path.
-pub(super) const SLOW: u8 = 0;
-
-/// The weights of latin1's capitals from À on. Small letters weigh the same.
-const SWEDISH: &[u8; 31] = b"AAAA\\[\\CEEEEIIIIDNOOOO]\xd7\xd8UUUYY\xde";
-
-static SAME: [u8; 256] = ascii_table(false);
-static CAPITALS: [u8; 256] = ascii_table(true);
 static NO_TABLE: [u8; 256] = [SLOW; 256];
-
-const fn ascii_table(capitals: bool) -> [u8; 256] {
+static SAME: [u8; 256] = {
     let mut table = [SLOW; 256];
     let mut byte = b' ';
     while byte.is_ascii() {
-        table[byte as usize] = if capitals { byte.to_ascii_uppercase() } else { byte };
+        table[byte as usize] = byte;
         byte += 1;
     }
     table
-}
+};
 
 impl Collation {
     /// The weight of each byte that is a printable character with one weight, and 0 for the rest.
@@ -38,9 +26,8 @@ impl Collation {
     fn byte_weights(self) -> &'static [u8; 256] {
         match self.rules {
             Rules::Bytes => &SAME,
-            Rules::General | Rules::Swedish => &CAPITALS,
-            Rules::Unicode { accents: false, .. } => &unicode::ASCII_WEIGHTS,
-            Rules::Unicode { .. } => &NO_TABLE,
+            Rules::Weights(table, 1) => table.ascii_weights(),
+            Rules::Weights(..) => &NO_TABLE,
         }
     }
 
@@ -71,7 +58,8 @@ impl Collation {
     fn compare_weights(self, left: &[u8], right: &[u8]) -> Ordering {
         // The characters that both start with cannot decide, and are dear to weigh.
         let pairs = self.chars(left).zip(self.chars(right));
-        let shared = pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum::<usize>();
+        let same = pairs.take_while(|(a, b)| a == b).map(|(a, _)| a.len()).sum::<usize>();
+        let shared = self.settled_start(&left[..same]).len();
         if shared > 0 {
             return self.compare(&left[shared..], &right[shared..]);
         }
@@ -86,7 +74,7 @@ impl Collation {
     pub(super) fn write_key(self, text: &[u8], key: &mut Vec<u8>) {
         let (start, table) = (key.len(), self.byte_weights());
         let trimmed = if self.pads { trim_spaces(text) } else { text };
-        let mut is_slow = matches!(self.rules, Rules::Unicode { accents: true, .. });
+        let mut is_slow = matches!(self.rules, Rules::Weights(_, 2..));
         key.extend(trimmed.iter().map(|&byte| {
             let weight = table[usize::from(byte)];
             is_slow |= weight == SLOW;
@@ -118,58 +106,97 @@ impl Collation {
     }
 
     fn write_slow_key(self, text: &[u8], key: &mut Vec<u8>) {
-        if self.is_binary() {
-            return escape(text, false, key);
-        }
+        let Rules::Weights(table, levels) = self.rules else {
+            return escape(&self.charset().encode(text), self.pads, key);
+        };
         let text = String::from_utf8_lossy(text);
-        let mut weights = Vec::with_capacity(text.len());
-        match self.rules {
-            Rules::Bytes => weights.extend_from_slice(&self.charset().encode(text.as_bytes())),
-            Rules::Swedish => weights.extend(text.chars().map(swedish_weight)),
-            Rules::General => text.chars().for_each(|c| self.general_weight(c, &mut weights)),
-            Rules::Unicode { .. } => {
-                self.spelled(&text).chars().for_each(|c| unicode::write_weight(c, &mut weights))
-            }
-        }
-        escape(if self.pads { trim_spaces(&weights) } else { &weights }, self.pads, key);
-        if let Rules::Unicode { accents: true, case } = self.rules {
+        self.write_letters(table, &table.weights().of(&text, 0), key);
+        for level in 1..usize::from(levels) {
             // These two bytes sort where the key's end does, without ending it.
             key.extend(if self.pads { [ESCAPE + 2, b' '] } else { [ESCAPE, 0] });
-            unicode::write_finer_levels(&text, case, key);
+            let mut weights = table.weights().of(&text, level);
+            // A space has the lowest weight of these levels, so padding is as good as nothing.
+            let space = table.weights().of(" ", level);
+            while self.pads && weights.last() == space.last() {
+                weights.pop();
+            }
+            key.extend(
+                weights
+                    .iter()
+                    .flat_map(|weight| [7, 0].map(|shift| 0x80 | (weight >> shift) as u8)),
+            );
         }
     }
 
-    fn spelled(self, text: &str) -> String {
-        unicode::spelled(text, matches!(self.family_name(), "unicode_ci" | "unicode_nopad_ci"))
+    fn write_letters(self, table: Table, letters: &[u16], key: &mut Vec<u8>) {
+        let mut weights = Vec::with_capacity(letters.len());
+        letters.iter().for_each(|&letter| table.weights().write_letter(letter, &mut weights));
+        escape(if self.pads { trim_spaces(&weights) } else { &weights }, self.pads, key);
     }
 
-    fn general_weight(self, character: char, weights: &mut Vec<u8>) {
-        let mut base = None;
-        let keeps_accents = self.charset() == Charset::Latin1 || matches!(character, 'й' | 'Й');
-        if !keeps_accents && character < '\u{2000}' {
-            decompose_canonical(character, |part| _ = base.get_or_insert(part));
-        }
-        let weight = match base.unwrap_or(character) {
-            'ß' if keeps_accents => 'ß',
-            '\u{10000}'.. => char::REPLACEMENT_CHARACTER,
-            letter => letter.to_uppercase().next().unwrap_or(letter),
+    /// The text without any last characters whose weight depends on what follows them.
+    pub fn settled_start(self, mut text: &[u8]) -> &[u8] {
+        let Rules::Weights(table @ Table::Uca1400, _) = self.rules else { return text };
+        // A contraction has up to three characters. Of ASCII only L starts one, with a middle dot.
+        let starts_one = |(back, character): (usize, &[u8])| match character {
+            [ascii] => back == 0 && ascii.eq_ignore_ascii_case(&b'l'),
+            _ => {
+                String::from_utf8_lossy(character).chars().any(|c| table.weights().may_contract(c))
+            }
         };
-        weights.extend_from_slice(weight.encode_utf8(&mut [0; 4]).as_bytes());
-    }
-
-    /// What a prefix index keeps of a string. It counts weights and not characters, since equal
-    /// strings such as 'ß' and 'ss' have to keep equal prefixes.
-    pub fn key_prefix(self, text: &[u8], chars: usize) -> Cow<'_, [u8]> {
-        let (start, table) = (self.prefix(text, chars), self.byte_weights());
-        if !matches!(self.rules, Rules::Unicode { .. })
-            || start.iter().all(|&byte| table[usize::from(byte)] != SLOW)
+        while let Some(last) = self.chars(text).next_back()
+            && self.chars(text).rev().take(2).enumerate().any(starts_one)
         {
-            return start.into();
+            text = &text[..text.len() - last.len()];
         }
-        self.prefix(self.spelled(&String::from_utf8_lossy(text)).as_bytes(), chars).to_vec().into()
+        text
     }
 
-    /// Whether two strings are the same to LIKE and LOCATE, which never pad.
+    /// The key of a string in a prefix index. It counts letters' weights and not characters, since
+    /// equal strings such as 'ß' and 'ss' have to keep equal prefixes.
+    pub(super) fn write_prefix_key(self, text: &[u8], chars: usize, key: &mut Vec<u8>) {
+        let start = self.prefix(text, chars);
+        let is_plain = start.iter().all(|&byte| self.byte_weights()[usize::from(byte)] != SLOW);
+        let table = match self.rules {
+            Rules::Weights(table, levels) if table.is_unicode() && (levels > 1 || !is_plain) => {
+                table
+            }
+            _ => return self.write_key(start, key),
+        };
+        let letters = table.weights().of(&String::from_utf8_lossy(text), 0);
+        let mut end = 0;
+        for _ in 0..chars.min(letters.len()) {
+            // An ideograph has two weights, of which this is the first.
+            end += if matches!(letters.get(end), Some(0xfb00..0xfc00)) { 2 } else { 1 };
+        }
+        self.write_letters(table, &letters[..end.min(letters.len())], key);
+        key.push(self.key_end());
+    }
+
+    /// Whether UPPER and LOWER turn these letters into each other, which older tables may not know.
+    pub fn pairs(self, letter: char, other: char) -> bool {
+        let table = match self.rules {
+            _ if letter.is_ascii() || self.charset() < Charset::Utf8mb3 => return true,
+            Rules::Weights(table @ (Table::Uca1400 | Table::Uca520), _) => table,
+            _ if letter.len_utf8() == 4 => return false,
+            _ => Table::General,
+        };
+        let weigh = |letter: char| table.weights().of(letter.encode_utf8(&mut [0; 4]), 0);
+        other.is_ascii() || weigh(letter) == weigh(other)
+    }
+
+    /// Whether two characters are the same to LIKE.
+    pub fn is_like(self, left: &[u8], right: &[u8]) -> bool {
+        match self.rules {
+            // This table has one weight for all four-byte characters, which LIKE does not use.
+            Rules::Weights(Table::Uca400, _) if left.len() == 4 || right.len() == 4 => {
+                left == right
+            }
+            _ => self.equals_unpadded(left, right),
+        }
+    }
+
+    /// Whether two strings are the same to LOCATE and FIND_IN_SET, which never pad.
     pub fn equals_unpadded(self, left: &[u8], right: &[u8]) -> bool {
         left == right || Self { pads: false, ..self }.compare(left, right).is_eq()
     }
@@ -178,8 +205,8 @@ impl Collation {
     /// if that is always the same.
     pub fn divergence(self, left: &[u8], right: &[u8]) -> Option<Ordering> {
         let rules = match self.rules {
-            Rules::Unicode { .. } => Rules::Unicode { accents: false, case: false },
-            other => other,
+            Rules::Weights(table, _) => Rules::Weights(table, 1),
+            Rules::Bytes => Rules::Bytes,
         };
         let [left, right] = [left, right].map(|text| {
             let mut key = Vec::new();
@@ -212,12 +239,4 @@ fn escape(weights: &[u8], pads: bool, key: &mut Vec<u8>) {
 pub(super) fn trim_spaces(text: &[u8]) -> &[u8] {
     let end = text.iter().rposition(|&byte| byte != b' ').map_or(0, |last| last + 1);
     &text[..end]
-}
-
-fn swedish_weight(character: char) -> u8 {
-    match latin1_byte(character).unwrap_or(b'?') {
-        kept @ (0xdf | 0xf7 | 0xff) => kept,
-        letter @ 0xc0.. => SWEDISH[usize::from(letter & 0x1f)],
-        other => other.to_ascii_uppercase(),
-    }
 }

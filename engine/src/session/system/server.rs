@@ -102,25 +102,16 @@ pub(in crate::session) fn engines(execution: &Execution<'_>) -> Listing {
         .done()
 }
 
-fn charsets() -> Vec<Charset> {
-    let names = ["ascii", "binary", "latin1", "utf8mb3", "utf8mb4"];
-    names.into_iter().filter_map(|name| Charset::named(name).ok()).collect()
-}
-
 pub(in crate::session) fn character_sets() -> Listing {
-    Listing::of(&charsets())
+    Listing::of(&Charset::ALL)
         .text("CHARACTER_SET_NAME", |charset| charset.name())
         .text("DEFAULT_COLLATE_NAME", |charset| charset.default_collation().name())
         .integer("MAXLEN", |charset| u64::from(charset.max_char_bytes()))
         .done()
 }
 
-/// Each character set's default and binary collation. The engine knows others by name.
 pub(in crate::session) fn collations() -> Listing {
-    let mut collations: Vec<Collation> =
-        charsets().iter().flat_map(|set| [set.default_collation(), set.bin_collation()]).collect();
-    collations.dedup();
-    Listing::of(&collations)
+    Listing::of(&Collation::all().collect::<Vec<_>>())
         .text("COLLATION_NAME", |collation| collation.name())
         .text("CHARACTER_SET_NAME", |collation| collation.charset().name())
         .text("IS_DEFAULT", |c| if *c == c.charset().default_collation() { "Yes" } else { "" })

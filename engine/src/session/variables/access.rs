@@ -13,6 +13,7 @@ use crate::session::execution::Execution;
 use crate::session::state::lock;
 use crate::sql::bind::Environment;
 use crate::sql::parse::{Setting, VariableName, VariableScope};
+use crate::suggestion::nearest;
 use crate::value::Value;
 
 #[derive(Clone, Copy)]
@@ -84,11 +85,8 @@ impl Variable {
                 format!("Variable '{name}' does not belong to a storage engine; drop '{engine}.'"),
             )),
             (None, _) => {
-                let nearest = Self::all()
-                    .map(|known| (strsim::damerau_levenshtein(known.name(), name), known.name()))
-                    .filter(|(distance, _)| *distance <= name.len() / 2)
-                    .min();
-                let hint = nearest.map(|(_, known)| format!("; did you mean '{known}'?"));
+                let hint = nearest(name, Self::all().map(Self::name))
+                    .map(|known| format!("; did you mean '{known}'?"));
                 let message =
                     format!("Unknown system variable '{name}'{}", hint.unwrap_or_default());
                 Err(Error::new(Code::UnknownVariable, message))

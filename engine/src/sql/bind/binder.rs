@@ -169,12 +169,3 @@ pub(super) fn refuse<const N: usize>(features: [(bool, &str); N]) -> Result<()> 
         .find(|(is_used, _)| *is_used)
         .map_or(Ok(()), |(_, name)| Err(Error::unsupported(name)))
 }
-
-/// The end of an error's message that offers the nearest name, if one is near.
-pub(super) fn suggestion<'a>(wanted: &str, known: impl Iterator<Item = &'a str>) -> String {
-    let wanted = wanted.to_lowercase();
-    let distances =
-        known.map(|name| (strsim::damerau_levenshtein(&name.to_lowercase(), &wanted), name));
-    let nearest = distances.filter(|(distance, _)| *distance <= wanted.len() / 3).min();
-    nearest.map(|(_, name)| format!(". Did you mean '{name}'?")).unwrap_or_default()
-}

@@ -2,13 +2,14 @@
 
 use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments};
 
-use super::binder::{Binder, refuse, suggestion};
+use super::binder::{Binder, refuse};
 use super::expr::{last_part, unnested, unsupported};
 use super::operand::{Operand, Strength, convert};
 use super::{aggregate, fold, unify};
 use crate::error::{Code, Error, Result};
 use crate::function::{Builtin, Function, Parameter, Shape};
 use crate::query::{CompareOp, Expr, ExprKind, Slot};
+use crate::suggestion::suggestion;
 use crate::value::{Collation, DataType, StrKind};
 
 /// Functions whose result keeps the hidden decimals of a quotient.

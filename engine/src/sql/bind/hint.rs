@@ -2,12 +2,13 @@
 
 use sqlparser::ast::{self, TableIndexHintForClause, TableIndexHintType};
 
-use super::binder::{Binder, suggestion};
+use super::binder::Binder;
 use super::expr::unsupported;
 use crate::error::{Code, Error, Result};
 use crate::query::{
     Hint, HintKind, IndexHint, IndexHintKind, IndexHintScope, SourceId, SourceKind,
 };
+use crate::suggestion::suggestion;
 
 const KINDS: &[(&str, HintKind)] = &[
     ("JOIN_ORDER", HintKind::JoinOrder),

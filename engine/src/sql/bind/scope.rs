@@ -2,10 +2,11 @@
 
 use sqlparser::ast::Ident;
 
-use super::binder::{Binder, suggestion};
+use super::binder::Binder;
 use super::operand::{Operand, is_volatile};
 use crate::error::{Code, Error, Result};
 use crate::query::{Aggregate, ExprKind, Slot, SourceId, SourceKind};
+use crate::suggestion::suggestion;
 
 /// The names that some tables bring.
 #[derive(Debug, Clone, Default)]

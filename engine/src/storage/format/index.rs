@@ -76,18 +76,17 @@ impl Part {
     }
 
     fn write_string(&self, value: &Value, key: &mut Vec<u8>) {
-        let shortened = self.shortened(value);
-        self.data_type.write_key(
-            shortened.as_ref().unwrap_or(value),
-            self.key_part.descending,
-            key,
-        );
+        let descending = self.key_part.descending;
+        match self.key_part.prefix_chars {
+            Some(chars) => self.data_type.write_prefix_key(value, chars as usize, descending, key),
+            None => self.data_type.write_key(value, descending, key),
+        }
     }
 
     /// The start of a string, in a prefix part.
     fn shortened(&self, value: &Value) -> Option<Value> {
         let chars = self.key_part.prefix_chars.filter(|_| !value.is_null())?;
-        Some(Value::text(self.data_type.collation()?.key_prefix(value.bytes(), chars as usize)))
+        Some(Value::text(self.data_type.collation()?.prefix(value.bytes(), chars as usize)))
     }
 
     /// Extends the keys' common start to where they reach a bound: its near side if `is_start`, and

@@ -2,6 +2,7 @@
 //!
 //! The random tests are seeded. `COSTLAB_SEEDS=5000..9000` runs other seeds, and more of them.
 
+mod collations;
 mod expressions;
 mod limits;
 mod queries;
