@@ -106,3 +106,24 @@ print(cursor.fetchone())
         r#"(4, Decimal('1.50'), 2.0, datetime.date(2024, 2, 29), "it's", b'\xff', None)"#;
     assert_eq!(run.stdout.trim(), expected);
 }
+
+#[test]
+#[cfg_attr(not(has_clients), ignore = "set COSTLAB_TEST_CLIENTS")]
+fn pymysql_sends_several_statements_only_when_it_asks_to() {
+    let served = Served::start();
+    let script = r#"
+import pymysql, sys
+for flags in pymysql.constants.CLIENT.MULTI_STATEMENTS, 0:
+    cursor = pymysql.connect(
+        host="127.0.0.1", port=int(sys.argv[1]), password="secret", user="ann", client_flag=flags
+    ).cursor()
+    try:
+        cursor.execute("PREPARE s FROM 'SELECT ? + 1'; EXECUTE s USING 4; SELECT 6")
+        while cursor.nextset():
+            print(cursor.fetchone()[0])
+    except pymysql.ProgrammingError as error:
+        print(error.args[0])
+"#;
+    let run = Run::of(Command::new("python3").args(["-c", script, &served.port])).exits(0);
+    assert_eq!(run.stdout, "5\n6\n1064\n");
+}

@@ -155,6 +155,21 @@ impl TypeName {
 }
 
 impl Column {
+    /// The characters that its values are padded to, if it is ZEROFILL.
+    pub fn zerofill_width(&self) -> Option<u8> {
+        let declared = &self.definition.type_name;
+        let width = match self.data_type {
+            _ if !declared.zerofill => return None,
+            DataType::Int { .. } => declared.length.unwrap_or(self.data_type.max_chars()),
+            DataType::Decimal { precision, scale } => u32::from(precision) + u32::from(scale > 0),
+            DataType::Double { digits: Some((precision, _)), .. } => precision.into(),
+            DataType::Double { single: true, .. } => 12,
+            DataType::Double { .. } => 22,
+            _ => return None,
+        };
+        Some(width.min(255) as u8)
+    }
+
     /// A column without a default, declared with the type that holds `data_type`.
     pub fn new(name: &str, data_type: DataType, nullable: bool) -> Self {
         let definition = ColumnDefinition {

@@ -125,7 +125,7 @@ impl Column {
         let extras = [
             definition.auto_increment.then(|| "auto_increment".to_owned()),
             definition.on_update.as_ref().map(|now| format!("on update {}", expression_text(now))),
-            definition.generated.as_ref().map(|_| "STORED GENERATED".to_owned()),
+            definition.generated.as_ref().map(|_| format!("{} GENERATED", self.storage_word())),
             definition.invisible.then(|| "INVISIBLE".to_owned()),
         ];
         extras.into_iter().flatten().collect::<Vec<_>>().join(", ")
@@ -147,7 +147,7 @@ impl Column {
             ));
         }
         if let Some(expr) = &definition.generated {
-            words.push(format!("GENERATED ALWAYS AS ({}) STORED", sql_of(expr)));
+            words.push(format!("GENERATED ALWAYS AS ({}) {}", sql_of(expr), self.storage_word()));
         } else if !self.nullable {
             words.push("NOT NULL".to_owned());
         } else if matches!(self.data_type, DataType::Timestamp { .. }) {
@@ -163,6 +163,10 @@ impl Column {
             definition.comment.iter().map(|comment| format!("COMMENT {}", quote_text(comment))),
         );
         words.join(" ")
+    }
+
+    fn storage_word(&self) -> &'static str {
+        if self.definition.stored { "STORED" } else { "VIRTUAL" }
     }
 
     fn default_sql(&self) -> Option<String> {

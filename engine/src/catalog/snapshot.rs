@@ -45,6 +45,10 @@ pub(crate) struct View {
     pub sql: String,
     /// Where the query's unqualified names are: the database in use at CREATE VIEW.
     pub default_database: String,
+    /// The connection's collation at CREATE VIEW.
+    pub collation: Collation,
+    /// The columns that each `*` in the query stood for then.
+    pub wildcards: Vec<Vec<String>>,
 }
 
 impl Database {

@@ -36,7 +36,13 @@ pub(crate) struct Settings {
     pub strict: bool,
     /// `sql_mode` has NO_AUTO_VALUE_ON_ZERO.
     pub no_auto_value_on_zero: bool,
+    /// These three are the modes of the same names.
+    pub no_zero_date: bool,
+    pub no_zero_in_date: bool,
+    pub allow_invalid_dates: bool,
+
     pub foreign_key_checks: bool,
+    pub check_constraint_checks: bool,
     pub default_storage_engine: String,
 }
 

@@ -8,7 +8,7 @@ use crate::catalog::{Catalog, Draft, Object, Snapshot, Table};
 use crate::error::{Code, Error, Result};
 use crate::sql::bind::{Constant, Environment};
 use crate::sql::parse::TableName;
-use crate::value::DateTime;
+use crate::value::{Collation, DateTime};
 
 /// The connection's environment, but with the tables as they are now that no other statement can
 /// change them.
@@ -107,6 +107,14 @@ impl Environment for Scope<'_> {
 
     fn session_function(&self, name: &str) -> Option<Constant> {
         self.context.session_function(name)
+    }
+
+    fn collation(&self) -> Result<Collation> {
+        self.context.collation()
+    }
+
+    fn parameter(&self, offset: usize) -> Option<Constant> {
+        self.context.parameter(offset)
     }
 
     fn now(&self) -> DateTime {

@@ -198,6 +198,26 @@ fn from_unix_time(call: &mut Call) -> Result<Value> {
     ok(micros.map(DateTime::from_unix_micros).filter(|moment| moment.unix_micros().is_some()))
 }
 
+/// A value that would pass the greatest of its type is cut instead.
+pub(super) fn round(value: &Value, rounding: Rounding, result: &DataType) -> Value {
+    let digits = result.scale().unwrap_or(0);
+    let rounded = |time: Time| {
+        let seconds = Decimal::new(time.0.into(), 6).round(digits, rounding);
+        seconds.and_then(|seconds| seconds.rescale(6)).map_or(time.0, |micros| micros.units as i64)
+    };
+    match *value {
+        Value::Time(time) => Time::clamped(rounded(time).into()).truncated(digits).into(),
+        Value::DateTime(moment) => match rounded(moment.time()) {
+            time @ ..MICROS_PER_DAY => DateTime::new(moment.date(), Time(time)).into(),
+            _ if moment.elapsed_micros().is_none() => Value::Null,
+            day => {
+                moment.date().midnight().plus_micros(day).unwrap_or(moment.truncated(digits)).into()
+            }
+        },
+        _ => Value::Null,
+    }
+}
+
 fn is_too_long_for_time(number: &Value) -> bool {
     !matches!(number, Value::Str(_)) && number.to_i64() > 8_385_959
 }

@@ -3,7 +3,7 @@
 use super::Context;
 use super::arithmetic::overflow;
 use crate::error::{Code, Error, Result};
-use crate::value::{Collation, DataType, Decimal, NumberText, StrKind, Value};
+use crate::value::{Collation, Comparison, DataType, Date, Decimal, NumberText, StrKind, Value};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Cast {
@@ -35,7 +35,9 @@ impl Cast {
             return self.to_string(value, to, collation, context);
         }
         if to.is_temporal() {
-            return to_temporal(value, to, context);
+            let year =
+                (self.from == DataType::Year).then(|| Date::new(value.to_i64(), 0, 0).into());
+            return to_temporal(year.as_ref().unwrap_or(value), to, context);
         }
         match value {
             Value::Str(label) if matches!(self.from, DataType::Enum { .. }) => {
@@ -51,6 +53,9 @@ impl Cast {
 
     fn to_number(&self, value: &Value, to: &DataType, context: &mut Context) -> Result<Value> {
         match *to {
+            DataType::Double { digits: Some(_), .. } if self.kind == CastKind::Explicit => to
+                .store(&value.to_f64().into(), &DataType::DOUBLE)
+                .or_else(|rejected| context.warn(out_of_range(value, to), rejected.nearest)),
             DataType::Double { single: true, .. } => {
                 Ok(f64::from((value.to_f64() as f32).clamp(f32::MIN, f32::MAX)).into())
             }
@@ -68,8 +73,7 @@ impl Cast {
                     _ => {
                         let most = Decimal::greatest(precision, scale);
                         let nearest = if number.is_negative() { most.negated() } else { most };
-                        let message = format!("Out of range value {value} for {to}");
-                        context.warn(Error::new(Code::OutOfRange, message), nearest)
+                        context.warn(out_of_range(value, to), nearest)
                     }
                 }
             }
@@ -146,6 +150,22 @@ fn to_temporal(value: &Value, to: &DataType, context: &mut Context) -> Result<Va
         Some((converted, false)) => context.warn(truncated(to, value), converted),
         None => context.warn(incorrect(to.name(), value), Value::Null),
     }
+}
+
+pub(super) fn checked(value: &Value, domain: Comparison, context: &mut Context) -> Result<Value> {
+    let to = match domain {
+        _ if domain.reads_whole(value) => return Ok(value.clone()),
+        Comparison::Int => DataType::BIGINT,
+        Comparison::Decimal => DataType::decimal(1, 0),
+        Comparison::Double | Comparison::Str(_) => DataType::DOUBLE,
+        Comparison::Date | Comparison::DateTime => DataType::DateTime { digits: 0 },
+        Comparison::Time => DataType::Time { digits: 0 },
+    };
+    context.warn(truncated(&to, value), value.clone())
+}
+
+fn out_of_range(value: &Value, to: &DataType) -> Error {
+    Error::new(Code::OutOfRange, format!("Out of range value {value} for {to}"))
 }
 
 fn truncated(to: &DataType, value: &Value) -> Error {

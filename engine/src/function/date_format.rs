@@ -4,7 +4,7 @@ use super::Parameter::{Bytes, Moment, Span};
 use super::builtin::{Builtin, Call, Shape, ok};
 use super::calendar::{DAYS, MONTHS, day_name, day_of_year, month_name, week, weekday};
 use super::cast::incorrect;
-use crate::error::{Error, Result};
+use crate::error::{Code, Error, Result};
 use crate::value::{Clock, Collation, DataType, Date, DateTime, Time, Value, full_year};
 
 pub(super) const FUNCTIONS: &[Builtin] = &[
@@ -139,6 +139,11 @@ fn str_to_date(call: &mut Call) -> Result<Value> {
     let read = pieces.into_iter().try_for_each(|piece| reading.read(piece));
     match read.and_then(|()| reading.value(call.result)) {
         Some(value) if reading.rest.trim().is_empty() => Ok(value),
+        None => {
+            let message =
+                format!("Incorrect datetime value: '{text:.128}' for function str_to_date");
+            call.context.warn(Error::new(Code::WrongValueForFunction, message), Value::Null)
+        }
         nearest => call.context.warn(incorrect("datetime", call.arguments[0]), nearest),
     }
 }
@@ -175,7 +180,14 @@ impl Reading<'_> {
                 self.clock.micro =
                     self.number(6).map(|(number, digits)| number * 10i64.pow(6 - digits))?
             }
-            'p' if self.has_twelve_hours => self.is_afternoon = self.name(&["AM", "PM"])? == 1,
+            'p' if self.has_twelve_hours => {
+                self.is_afternoon = self
+                    .rest
+                    .get(1..2)
+                    .filter(|m| m.eq_ignore_ascii_case("M"))
+                    .and(self.name(&["AM", "PM"]))?
+                    == 1
+            }
             'W' => _ = self.name(&DAYS)?,
             'a' => _ = self.name(&DAYS.map(|name| &name[..3]))?,
             'w' => _ = self.number(1)?,
@@ -199,7 +211,12 @@ impl Reading<'_> {
         let word;
         (word, self.rest) =
             self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_alphabetic).count());
-        names.iter().position(|name| name.eq_ignore_ascii_case(word)).map(|at| at as i64)
+        // Any start of a name will do, if it is the start of only one.
+        let starts = |name: &&str| {
+            name.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+        };
+        let at = names.iter().position(starts)?;
+        (!names[at + 1..].iter().any(starts)).then_some(at as i64)
     }
 
     fn value(&self, result: &DataType) -> Option<Value> {
@@ -210,7 +227,7 @@ impl Reading<'_> {
         };
         let time = Clock { hour, ..self.clock }.to_time()?;
         let date = match self.day_of_year {
-            0 => Date::new(self.year, self.month, self.day)?,
+            0 => Date::any_day(self.year, self.month, self.day)?,
             day => Date::from_day_number(Date::days_before(self.year) + day)?,
         };
         Some(match result {

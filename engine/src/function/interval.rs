@@ -125,9 +125,9 @@ impl Unit {
                 .and_then(|length| time.0.checked_add(length));
             sum.filter(|sum| sum.unsigned_abs() <= Time::MAX.0 as u64).map(|sum| Time(sum).into())
         } else {
-            let Some(read) =
-                start.parse_datetime().filter(|read| read.value.date().day_number().is_some())
-            else {
+            let Some(read) = start.parse_datetime().filter(|read| {
+                read.value.date().exists() && read.value.date().day_number().is_some()
+            }) else {
                 return context.warn(incorrect("datetime", start), Value::Null);
             };
             length.and_then(|length| self.shift(read.value, length)).map(|sum| match result {

@@ -16,6 +16,7 @@ mod json;
 mod like;
 mod number;
 mod pattern;
+mod pcre;
 mod print;
 mod string;
 
@@ -29,7 +30,7 @@ pub(crate) use json::{Fallback, JsonColumn, JsonPath, JsonTable};
 pub(crate) use like::{LikePattern, like_bounds};
 
 use crate::error::Result;
-use crate::value::{Collation, DataType, Value};
+use crate::value::{Collation, Comparison, DataType, Rounding, Value};
 
 /// A scalar function or operator that needs all of its arguments.
 #[derive(Debug, Clone, PartialEq)]
@@ -41,6 +42,10 @@ pub(crate) enum Function {
     Divide,
     /// To the type of the result.
     Cast(Box<Cast>),
+    /// Gives its argument, with a warning if not all of it makes sense in this domain.
+    Checked(Comparison),
+    /// Rounds a time or a moment to the digits of the result.
+    RoundTime(Rounding),
     /// The text and the pattern.
     Like {
         escape: Option<char>,
@@ -141,6 +146,8 @@ impl Function {
             Self::AddInterval { unit, subtract } => {
                 unit.add(arguments[0], arguments[1], *subtract, result, context)
             }
+            Self::Checked(domain) => cast::checked(arguments[0], *domain, context),
+            Self::RoundTime(rounding) => Ok(calendar::round(arguments[0], *rounding, result)),
             Self::Extract(unit) => Ok(unit.extract(arguments[0]).into()),
             Self::TimestampDiff(unit) => Ok(unit.between(arguments[0], arguments[1]).into()),
             Self::Random { sequence } => {

@@ -7,6 +7,7 @@ use regex::bytes::{Captures, Regex, RegexBuilder};
 use super::Parameter::Text;
 use super::builtin::returns::{boolean, int, long_text, part};
 use super::builtin::{Builtin, Call, MAX_STRING_BYTES, ok};
+use super::pcre::translate;
 use crate::error::{Code, Error, Result};
 use crate::value::{Collation, Value};
 
@@ -15,15 +16,6 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("regexp_instr", &[Text, Text], int, instr).heavy(),
     Builtin::new("regexp_substr", &[Text, Text], part, substr).heavy(),
     Builtin::new("regexp_replace", &[Text, Text, Text], long_text, replace).heavy(),
-];
-
-/// MariaDB's POSIX classes take in all of Unicode, and the regex crate's only ASCII.
-const UNICODE_CLASSES: &[(&str, &str)] = &[
-    ("[:alpha:]", r"\p{L}"),
-    ("[:alnum:]", r"\p{L}\p{N}"),
-    ("[:lower:]", r"\p{Ll}"),
-    ("[:upper:]", r"\p{Lu}"),
-    ("[:space:]", r"\s"),
 ];
 
 const MAX_CACHED: usize = 64;
@@ -37,9 +29,7 @@ fn regex<'a>(call: &'a mut Call) -> Result<&'a Regex> {
     let key = (call.bytes(1).to_vec(), collation);
     let cache = &mut call.context.regexes.0;
     if !cache.contains_key(&key) {
-        let classes = if collation.is_binary() { &[] } else { UNICODE_CLASSES };
-        let widen = |pattern: String, (ascii, wide): &(&str, &str)| pattern.replace(ascii, wide);
-        let compiled = RegexBuilder::new(&classes.iter().fold(pattern.into_owned(), widen))
+        let compiled = RegexBuilder::new(&translate(&pattern, !collation.is_binary())?)
             .unicode(!collation.is_binary())
             .case_insensitive(collation.ignores_case())
             .build()
@@ -63,16 +53,30 @@ fn first_match(call: &mut Call) -> Result<Option<std::ops::Range<usize>>> {
     Ok(regex(call)?.find(text).map(|found| found.range()))
 }
 
+/// The translation of `$` takes in a final line break, so such a match is too long by it.
+fn check_end(call: &Call) -> Result<()> {
+    let pattern = call.bytes(1);
+    if call.bytes(0).ends_with(b"\n") && pattern.contains(&b'$') && !pattern.starts_with(b"(?m") {
+        return Err(Error::unsupported(format_args!(
+            "'$' in {}() on text that ends with a line break",
+            call.name
+        )));
+    }
+    Ok(())
+}
+
 fn instr(call: &mut Call) -> Result<Value> {
     let before = first_match(call)?.map(|found| &call.bytes(0)[..found.start]);
     ok(before.map_or(0, |before| call.collation.char_count(before) as i64 + 1))
 }
 
 fn substr(call: &mut Call) -> Result<Value> {
+    check_end(call)?;
     ok(&call.bytes(0)[first_match(call)?.unwrap_or_default()])
 }
 
 fn replace(call: &mut Call) -> Result<Value> {
+    check_end(call)?;
     let (text, template) = (call.bytes(0), call.bytes(2));
     let (mut replaced, mut copied) = (Vec::new(), 0);
     for captures in regex(call)?.captures_iter(text) {

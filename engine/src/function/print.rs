@@ -4,7 +4,7 @@ use super::encoding::to_hex;
 use super::string::quoted;
 use super::{AggregateFunction, CastKind, Function};
 use crate::query::{Aggregate, CompareOp, Expr, ExprKind, Slot, SubqueryTest};
-use crate::value::{DataType, StrKind, Value};
+use crate::value::{DataType, Rounding, StrKind, Value};
 
 /// Gives the text of a slot.
 type Names<'a> = &'a dyn Fn(Slot) -> String;
@@ -109,6 +109,13 @@ impl Function {
             Self::TimestampDiff(unit) => {
                 format!("timestampdiff({},{})", unit.name(), arguments.join(","))
             }
+            Self::Checked(_) => arguments.concat(),
+            Self::RoundTime(rounding) => call(match rounding {
+                Rounding::Nearest => "round",
+                Rounding::TowardZero => "truncate",
+                Rounding::Floor => "floor",
+                Rounding::Ceiling => "ceiling",
+            }),
             Self::Random { .. } => call("rand"),
             Self::Sleep => call("sleep"),
             Self::Remember(_) => call("<cache>"),
@@ -117,7 +124,7 @@ impl Function {
                 "%" | "&" | "|" | "^" | "<<" | ">>" | "div" | "xor" | "regexp" => {
                     infix(builtin.name)
                 }
-                "as json" => arguments[0].clone(),
+                "as json" | "as number" | "zero filled" => arguments[0].clone(),
                 name => call(name),
             },
         }

@@ -29,6 +29,9 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("rtrim", &[Text, Text], part, |c| ok(trim_end(c, c.bytes(0)))).optional(1),
     Builtin::new("lpad", &[Text, Integer, Text], sized_type::<1>, |c| pad(c, true)).optional(1),
     Builtin::new("rpad", &[Text, Integer, Text], sized_type::<1>, |c| pad(c, false)).optional(1),
+    Builtin::new("zero filled", &[Text, Integer], sized_type::<1>, |c| {
+        ok(format!("{:0>1$}", c.text(0), c.count(1)))
+    }),
     Builtin::new("space", &[Integer], sized_type::<0>, |c| repeat(c, b" ", c.count(0))),
     Builtin::new("repeat", &[Text, Integer], repeated_type, |c| repeat(c, c.bytes(0), c.count(1))),
     Builtin::new("reverse", &[Text], part, reverse),

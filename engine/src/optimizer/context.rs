@@ -95,7 +95,7 @@ impl<'a> Context<'a> {
 
     pub fn add_slot(&self, name: String, data_type: DataType) -> Slot {
         let mut added = self.added.borrow_mut();
-        added.push(SlotInfo { name, data_type, nullable: true, column: None });
+        added.push(SlotInfo { name, data_type, nullable: true, column: None, zerofill: None });
         Slot(self.slots.len() + added.len() - 1)
     }
 

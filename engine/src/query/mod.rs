@@ -43,6 +43,8 @@ pub(crate) struct SlotInfo {
     pub nullable: bool,
     /// The table reference and the position of its column, if it is a column.
     pub column: Option<(SourceId, usize)>,
+    /// The width to which a client sees a ZEROFILL number padded.
+    pub zerofill: Option<u8>,
 }
 
 /// One reference to a table. Each use of a view or of a WITH query is bound afresh.

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::execution::Execution;
+use super::prepared::Description;
 use super::process::Process;
 pub use super::reply::{Client, Column, ColumnType, Reply, Row, Summary, Warning};
 use super::saved;
@@ -13,6 +14,7 @@ pub use super::server::{Server, ServerOptions};
 use super::state::{ConnectionState, Shared, lock};
 use crate::catalog::Catalog;
 use crate::error::{Code, Error, Result};
+use crate::sql::bind::Constant;
 use crate::sql::parse::with_stack_for;
 
 /// A database server in this process. Clones share their data, which lives until the last is gone.
@@ -76,13 +78,30 @@ impl Session {
 
     /// Runs one statement, and hands each row to `client` as it is made.
     pub fn stream(&mut self, sql: impl AsRef<[u8]>, client: &mut dyn Client) -> Result<Summary> {
-        let sql = sql.as_ref();
+        self.stream_with(sql.as_ref(), Vec::new(), client)
+    }
+
+    /// Runs a statement with a value for each `?`.
+    pub(super) fn stream_with(
+        &mut self,
+        sql: &[u8],
+        values: Vec<Constant>,
+        client: &mut dyn Client,
+    ) -> Result<Summary> {
+        self.run(sql, |execution| execution.complete(values, client))
+    }
+
+    pub(super) fn describe(&mut self, sql: &[u8]) -> Result<Description> {
+        self.run(sql, |mut execution| execution.describe(&execution.decoded()))
+    }
+
+    fn run<T>(&mut self, sql: &[u8], work: impl FnOnce(Execution<'_>) -> Result<T>) -> Result<T> {
         self.process.begin(sql)?;
         let Self { shared, catalog, process, state } = self;
         let result = with_stack_for(sql.len() + shared.longest_stored_text(), || {
             let execution = Execution::new(shared, catalog, process, state, sql);
             // Tables change by being replaced, so a bug in one statement need not cost the data.
-            let result = catch_unwind(AssertUnwindSafe(|| execution.complete(client)));
+            let result = catch_unwind(AssertUnwindSafe(|| work(execution)));
             process.end(&state.database);
             result
         });

@@ -40,7 +40,7 @@ impl Execution<'_> {
         self.check_writable()?;
         self.state.transaction.commit();
         self.fails_on_warnings = self.state.variables.sql_mode.is_strict();
-        self.shared.note_stored_text(self.sql.len());
+        self.shared.note_stored_text(self.text_bytes);
         let drops_current = matches!(
             &definition,
             Definition::DropDatabase { name, .. } if Some(name) == self.state.database.as_ref()
@@ -67,6 +67,10 @@ impl Execution<'_> {
             strict: variables.sql_mode.is_strict(),
             no_auto_value_on_zero: variables.sql_mode.has("NO_AUTO_VALUE_ON_ZERO"),
             foreign_key_checks: variables.foreign_key_checks,
+            check_constraint_checks: variables.check_constraint_checks,
+            no_zero_date: variables.sql_mode.has("NO_ZERO_DATE"),
+            no_zero_in_date: variables.sql_mode.has("NO_ZERO_IN_DATE"),
+            allow_invalid_dates: variables.sql_mode.has("ALLOW_INVALID_DATES"),
             default_storage_engine: variables.default_storage_engine.clone(),
         }
     }

@@ -8,20 +8,30 @@ use super::execution::Execution;
 use super::reply::{Client, Summary};
 use super::system;
 use crate::error::{Code, Error, Result};
+use crate::sql::bind::Constant;
 use crate::sql::parse::{self, Show, ShowSubject, Statement};
 use crate::value::Charset;
 
 impl Execution<'_> {
     /// Parses and runs the statement, and records how it ended.
-    pub(super) fn complete(mut self, client: &mut dyn Client) -> Result<Summary> {
+    pub(super) fn complete(
+        mut self,
+        values: Vec<Constant>,
+        client: &mut dyn Client,
+    ) -> Result<Summary> {
         let sql = self.decoded();
+        if !values.is_empty() {
+            self.supply(&sql, values)?;
+        }
         self.state.statements += 1;
         let statement = parse::statement(&sql);
         // A client asks for these between the user's statements.
         let keeps_diagnostics = matches!(
             statement,
             Ok(Statement::Show(Show {
-                subject: ShowSubject::Warnings { .. } | ShowSubject::Status,
+                subject: ShowSubject::Warnings { .. }
+                    | ShowSubject::WarningCount { .. }
+                    | ShowSubject::Status,
                 ..
             }))
         );
@@ -71,6 +81,7 @@ impl Execution<'_> {
                 self.with_settings(&settings, |execution| execution.dispatch(*statement, client))?;
             }
             Statement::Show(show) => self.show(show)?.send(self, client)?,
+            Statement::Prepared(prepared) => self.prepared(prepared, client)?,
             Statement::Use(database) => self.use_database(database)?,
             Statement::FlushTables => self.catalog.flush_tables(),
             Statement::FlushStatus => self.state.last_query_cost_ms.set(0.0),
@@ -103,7 +114,7 @@ impl Execution<'_> {
 
 impl<'a> Execution<'a> {
     /// Text that is UTF-8 is taken as such whatever the client declared, as that is never chance.
-    fn decoded(&self) -> Cow<'a, [u8]> {
+    pub(super) fn decoded(&self) -> Cow<'a, [u8]> {
         let charset = self.state.variables.client_charset;
         if charset != Charset::Latin1 || str::from_utf8(self.sql).is_ok() {
             return Cow::Borrowed(self.sql);

@@ -14,7 +14,7 @@ use crate::error::{Code, Error, Result};
 use crate::explain::Purpose;
 use crate::sql::bind::{self, Constant};
 use crate::sql::parse::{TableName, VariableName};
-use crate::value::{DataType, DateTime, Value};
+use crate::value::{Collation, DataType, DateTime, Value};
 
 pub(super) struct Execution<'a> {
     pub shared: &'a Shared,
@@ -22,6 +22,11 @@ pub(super) struct Execution<'a> {
     pub process: &'a Process,
     pub state: &'a mut ConnectionState,
     pub sql: &'a [u8],
+    /// The length of the text that runs, which for EXECUTE is the prepared statement's.
+    pub text_bytes: usize,
+
+    /// The values of a prepared statement, by the offsets of their placeholders.
+    pub parameters: Vec<(usize, Constant)>,
     pub started: Instant,
     pub summary: Summary,
     /// Whether the statement has a result set.
@@ -55,6 +60,8 @@ impl<'a> Execution<'a> {
             process,
             state,
             sql,
+            text_bytes: sql.len(),
+            parameters: Vec::new(),
             started: Instant::now(),
             summary: Summary::default(),
             sent_rows: false,
@@ -138,6 +145,15 @@ impl bind::Environment for Execution<'_> {
             "found_rows" => Value::from(self.state.found_rows),
             _ => return None,
         }))
+    }
+
+    fn collation(&self) -> Result<Collation> {
+        self.state.variables.collation.clone().or_else(|name| Collation::named(&name))
+    }
+
+    fn parameter(&self, offset: usize) -> Option<Constant> {
+        let at = self.parameters.binary_search_by_key(&offset, |(offset, _)| *offset).ok()?;
+        Some(self.parameters[at].1.clone())
     }
 
     fn now(&self) -> DateTime {

@@ -115,8 +115,8 @@ impl Listing {
     }
 
     /// Keeps the rows whose first column matches.
-    pub fn like(mut self, pattern: &str) -> Self {
-        let pattern = LikePattern::new(pattern.as_bytes(), Some('\\'), Collation::DEFAULT);
+    pub fn like(mut self, pattern: &str, collation: Collation) -> Self {
+        let pattern = LikePattern::new(pattern.as_bytes(), Some('\\'), collation);
         self.rows.retain(|row| pattern.matches(row[0].to_string().as_bytes()));
         self
     }

@@ -10,6 +10,7 @@ mod dispatch;
 mod execution;
 mod explain;
 mod listing;
+mod prepared;
 mod process;
 mod query;
 mod quoting;

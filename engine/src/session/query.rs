@@ -157,6 +157,10 @@ impl Execution<'_> {
         let names = planned.plan.query.columns.iter().map(|slot| &planned.plan.slots[slot.0].name);
         let columns = names.cloned().zip(result_types(&planned.plan)).collect();
         let mut sender = self.begin_result(columns, client)?;
+        let widths =
+            planned.plan.query.columns.iter().map(|slot| planned.plan.slots[slot.0].zerofill);
+        sender.zerofills =
+            widths.enumerate().filter_map(|(at, width)| Some((at, width?.into()))).collect();
         self.run_plan(planned, &mut |row| sender.send(row))?;
         self.state.found_rows = sender.rows;
         Ok(())
@@ -172,7 +176,7 @@ impl Execution<'_> {
         let columns: Vec<_> = names.into_iter().zip(&types).map(describe).collect();
         self.sent_rows = true;
         client.columns(&columns).map_err(client_lost)?;
-        Ok(Sender { client, types, row: Row::default(), rows: 0 })
+        Ok(Sender { client, types, zerofills: Vec::new(), row: Row::default(), rows: 0 })
     }
 
     fn deadline(&self) -> Option<Instant> {
@@ -196,6 +200,8 @@ impl Execution<'_> {
 pub(super) struct Sender<'c> {
     client: &'c mut dyn Client,
     types: Vec<DataType>,
+    /// The columns that are padded with zeros, and their widths.
+    zerofills: Vec<(usize, usize)>,
     row: Row,
     rows: u64,
 }
@@ -209,6 +215,7 @@ impl Sender<'_> {
                 value => self.row.push_with(|text| data_type.write_text(value, text)),
             }
         }
+        self.zerofills.iter().for_each(|&(column, width)| self.row.fill_with_zeros(column, width));
         self.rows += 1;
         self.client.row(&self.row).map_err(client_lost)
     }
@@ -222,7 +229,7 @@ fn result_types(plan: &Plan) -> Vec<DataType> {
     plan.query.columns.iter().map(|slot| plan.slots[slot.0].data_type.clone()).collect()
 }
 
-fn column_type(data_type: &DataType) -> ColumnType {
+pub(super) fn column_type(data_type: &DataType) -> ColumnType {
     let is_binary = data_type.collation().is_some_and(|collation| collation.is_binary());
     if is_binary || matches!(data_type, DataType::Bit { .. }) {
         return ColumnType::Binary;

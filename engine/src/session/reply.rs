@@ -152,6 +152,17 @@ impl Row {
         self.spans.clear();
     }
 
+    pub(super) fn fill_with_zeros(&mut self, column: usize, width: usize) {
+        if let Some((start, end)) = self.spans[column]
+            && end - start < width
+        {
+            let padded = self.bytes.len();
+            self.bytes.resize(padded + width - (end - start), b'0');
+            self.bytes.extend_from_within(start..end);
+            self.spans[column] = Some((padded, self.bytes.len()));
+        }
+    }
+
     pub(super) fn push_null(&mut self) {
         self.spans.push(None);
     }

@@ -11,6 +11,8 @@ use crate::catalog::{Object, View};
 use crate::error::Result;
 use crate::sql::parse::{Show, ShowFilter, ShowSubject, TableName};
 
+use crate::value::{Charset, Collation};
+
 type Headings = &'static [(&'static str, &'static str)];
 
 const VARIABLES: Headings = &[("VARIABLE_NAME", "Variable_name"), ("VARIABLE_VALUE", "Value")];
@@ -102,10 +104,21 @@ const BRIEF_CHARS: usize = 100;
 
 impl Execution<'_> {
     pub(super) fn show(&self, show: Show) -> Result<Listing> {
+        // These names tell case apart.
+        let collation = match show.subject {
+            ShowSubject::Databases
+            | ShowSubject::Tables { .. }
+            | ShowSubject::TableStatus { .. } => Charset::Utf8mb4.bin_collation(),
+            _ => Collation::DEFAULT,
+        };
         let listing = self.shown(show.subject)?;
         match show.filter {
             None => Ok(listing),
-            Some(ShowFilter::Like(pattern)) => Ok(listing.like(&pattern)),
+            Some(ShowFilter::Like(pattern)) => Ok(listing.like(&pattern, collation)),
+            Some(ShowFilter::Limit { offset, count }) => Ok(Listing {
+                rows: listing.rows.into_iter().skip(offset).take(count).collect(),
+                ..listing
+            }),
             Some(ShowFilter::Where(condition)) => listing.satisfying(&condition, "shown", self),
         }
     }
@@ -134,6 +147,13 @@ impl Execution<'_> {
             ShowSubject::Variables(scope) => server::variables(self, scope).project(VARIABLES),
             ShowSubject::Status => server::status(self).project(VARIABLES),
             ShowSubject::Warnings { errors_only } => self.diagnostics(errors_only),
+            ShowSubject::WarningCount { errors_only } => {
+                let diagnostics = &self.state.diagnostics;
+                let (name, warnings) =
+                    if errors_only { ("error", 0) } else { ("warning", diagnostics.warning_count) };
+                let count = warnings + u64::from(diagnostics.error.is_some());
+                Listing::of(&[()]).integer(&format!("@@session.{name}_count"), |_| count).done()
+            }
             ShowSubject::ProcessList { full } => {
                 server::processes(self, if full { usize::MAX } else { BRIEF_CHARS })
                     .project(PROCESSES)

@@ -64,6 +64,8 @@ pub(super) struct ConnectionState {
     pub variables: Variables,
     /// By their names in lower case.
     pub user_variables: HashMap<String, Constant>,
+    /// The text of each PREPARE, by its name in lower case.
+    pub prepared: HashMap<String, Vec<u8>>,
     pub transaction: TransactionState,
     /// Those of the last statement.
     pub diagnostics: Diagnostics,

@@ -203,8 +203,10 @@ impl Collation {
     fn is_implemented(self) -> bool {
         let is_unicode = matches!(self.charset, Charset::Utf8mb3 | Charset::Utf8mb4);
         match self.rules {
+            _ if self.family_name().starts_with("0900") => self.charset == Charset::Utf8mb4,
             Rules::Bytes => self.charset != Charset::Binary && self.family_name().ends_with("bin"),
             Rules::Weights(Table::General, _) => self.charset != Charset::Binary,
+            Rules::Weights(Table::Latin1General, _) => self.pads,
             Rules::Weights(table, _) if table.is_unicode() => is_unicode,
             Rules::Weights(..) => self.charset == Charset::Latin1,
         }

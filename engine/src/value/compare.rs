@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Collation, DataType, DateTime, Representation, Time, Value};
+use super::{Collation, DataType, DateTime, NumberText, Representation, Time, Value};
 
 /// The domain in which two values are compared.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -59,6 +59,22 @@ impl Comparison {
                 Some(collation.compare(left, right))
             }
             _ => self.convert_and_compare(left, right),
+        }
+    }
+
+    /// Whether all of a value that is not NULL makes sense in this domain.
+    pub fn reads_whole(self, value: &Value) -> bool {
+        match (self, value) {
+            (Self::Str(_), _) => true,
+            (Self::Int | Self::Decimal | Self::Double, Value::Str(text)) => {
+                NumberText::scan(text).is_whole
+            }
+            (Self::Int | Self::Decimal | Self::Double, _) => true,
+            (Self::Time, _) => value.parse_time().is_some_and(|read| read.is_whole),
+            (_, Value::Str(text)) => {
+                DateTime::parse_any_day(text).is_some_and(|read| read.is_whole)
+            }
+            (Self::Date | Self::DateTime, _) => value.to_datetime().is_some(),
         }
     }
 

@@ -2,7 +2,8 @@
 
 use super::weights::trim_spaces;
 use super::{
-    Collation, DataType, Date, Decimal, NumberText, Parsed, Rounding, StrKind, Value, full_year,
+    Collation, DataType, Date, DateTime, Decimal, NumberText, Parsed, Rounding, StrKind, Value,
+    full_year,
 };
 use crate::error::{Code, Error};
 
@@ -25,6 +26,21 @@ enum Problem {
 }
 
 impl Rejected {
+    /// What is said when the nearest value is stored. `row` counts from 1.
+    pub fn warning(&self, column: &str, row: u64) -> Error {
+        match self.problem {
+            Problem::TooLong | Problem::Incorrect { code: Code::WrongValue, .. } => {
+                Self { nearest: Value::Null, problem: Problem::Truncated }.error(column, row)
+            }
+            _ => self.error(column, row),
+        }
+    }
+
+    /// Whether it is a date such as February 31.
+    pub fn is_missing_day(&self) -> bool {
+        matches!(&self.problem, Problem::Incorrect { code: Code::WrongValue, text, .. } if DateTime::parse_any_day(text.as_bytes()).is_some_and(|read| !read.value.date().exists()))
+    }
+
     /// `row` counts from 1.
     pub fn error(&self, column: &str, row: u64) -> Error {
         let (code, what) = match &self.problem {
@@ -96,6 +112,11 @@ impl DataType {
                 }
                 _ => self.store_text(text, &mut stored)?,
             },
+            (&Self::Str { max_chars, .. }, &Value::Double(number))
+                if from.scale().is_none() && from.to_text(value).len() > max_chars as usize =>
+            {
+                self.store_text(shortened(number, max_chars as usize).as_bytes(), &mut stored)?;
+            }
             (Self::Str { .. }, _) => {
                 let mut text = Vec::new();
                 from.write_text(value, &mut text);
@@ -195,6 +216,7 @@ impl DataType {
                 .parse_time()
                 .map(|Parsed { value, is_whole, .. }| (value.truncated(digits).into(), is_whole)),
             _ => value.parse_datetime().and_then(|Parsed { value, is_whole, .. }| match self {
+                _ if !value.date().exists() => None,
                 Self::Date => Some((value.date().into(), is_whole)),
                 Self::Timestamp { .. } if value.0 != 0 && value.unix_micros().is_none() => None,
                 _ => Some((value.truncated(digits).into(), is_whole)),
@@ -247,6 +269,16 @@ impl DataType {
         let chosen: Vec<_> = chosen.map(|(_, label)| label.as_str()).collect();
         (ordinal >> labels.len() == 0).then(|| chosen.join(","))
     }
+}
+
+/// A double with as many digits as fit in `chars`, or with them all if not even one does.
+fn shortened(number: f64, chars: usize) -> String {
+    let mut spellings = (0..17).rev().flat_map(|decimals| {
+        let scientific = format!("{number:.decimals$e}");
+        let rounded = scientific.parse::<f64>().unwrap_or(number);
+        [Value::from(rounded).to_string(), format!("{rounded:e}")]
+    });
+    spellings.find(|text| text.len() <= chars).unwrap_or_else(|| number.to_string())
 }
 
 fn store_double(mut number: f64, single: bool, digits: Option<(u8, u8)>) -> Stored {

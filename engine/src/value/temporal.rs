@@ -42,14 +42,14 @@ impl Date {
 
     /// Takes any month to have 31 days.
     #[inline]
-    pub(super) fn any_day(year: i64, month: i64, day: i64) -> Option<Self> {
+    pub fn any_day(year: i64, month: i64, day: i64) -> Option<Self> {
         let fits =
             (0..=9999).contains(&year) && (0..=12).contains(&month) && (0..=31).contains(&day);
         fits.then_some(Self((year << 9 | month << 5 | day) as i32))
     }
 
     #[inline]
-    pub(super) fn exists(self) -> bool {
+    pub fn exists(self) -> bool {
         self.day() <= Self::days_in_month(self.year(), self.month())
     }
 

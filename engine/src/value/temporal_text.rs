@@ -81,7 +81,7 @@ impl DateTime {
     }
 
     /// As [`Self::parse`], but any month has 31 days, as in `d <= '2023-02-31'`.
-    pub(super) fn parse_any_day(text: &[u8]) -> Option<Parsed<Self>> {
+    pub fn parse_any_day(text: &[u8]) -> Option<Parsed<Self>> {
         let mut reader = Reader(text.trim_ascii());
         let run = reader.digits_ahead();
         let is_compact = run > 4 && matches!(reader.0.get(run), None | Some(b'.' | b'T'));
@@ -170,8 +170,8 @@ impl Time {
 
     /// Reads HHMMSS with a fraction, or the time of a moment.
     pub fn from_number(number: Decimal) -> Option<Parsed<Self>> {
-        let (whole, micro) = split_micros(number)?;
-        if whole > 99_991_231 && !number.is_negative() {
+        let (whole, micro) = split_micros(number).unwrap_or((i64::MAX / 10_000 * 10_000, 0));
+        if (10_000_000..=99_991_231_235_959).contains(&whole) && !number.is_negative() {
             return DateTime::from_number(number).map(Self::of_moment);
         }
         Self::of_clock(clock_of_number(whole, micro), number.is_negative(), number.scale.min(6))

@@ -190,7 +190,6 @@ fn what_is_not_supported_is_refused_by_name() {
         ("SELECT MATCH (a) AGAINST ('x') FROM t", "MATCH"),
         ("DELETE FROM t RETURNING a", "RETURNING"),
         ("CALL p()", "CALL"),
-        ("PREPARE s FROM 'SELECT 1'", "PREPARE"),
         ("SHOW GRANTS", "SHOW GRANTS"),
         ("EXPLAIN ANALYZE FOR CONNECTION 1", "EXPLAIN ANALYZE FOR CONNECTION"),
     ] {

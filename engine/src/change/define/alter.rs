@@ -5,13 +5,15 @@ use sqlparser::dialect::MySqlDialect;
 use sqlparser::tokenizer::{Token, Tokenizer};
 
 use super::blueprint::{Blueprint, is_named};
+use super::columns::reads_any;
 use super::{check_name, rebuild, references, table_exists};
 use crate::catalog::{
-    Database, Draft, Object, PRIMARY, SchemaVersion, Table, TableSchema, View, collation_among,
-    same_name, sql_of,
+    Check, Database, Draft, Object, PRIMARY, SchemaVersion, Table, TableSchema, View,
+    collation_among, same_name, sql_of,
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
+use crate::sql::bind;
 use crate::sql::parse::{self, Alteration, Constraint, IndexKind, Options, Place, TableName};
 use crate::value::Collation;
 
@@ -159,6 +161,9 @@ impl Alterer<'_> {
             Alteration::ChangeColumn { name, column, place } => {
                 let at = self.column_that_was(&name)?;
                 self.moves.extend(place.map(|place| (column.name.clone(), place)));
+                // A column's own check is named after it, and is part of what is replaced.
+                self.blueprint.checks.retain(|check| !same_name(&check.name, &name));
+                self.blueprint.widen_prefixes(&name, &column.type_name);
                 self.blueprint.columns[at] = *column;
             }
             Alteration::RenameColumn { from, to } => {
@@ -200,6 +205,10 @@ impl Alterer<'_> {
                 let at = self.index_named(&name)?;
                 self.blueprint.indexes[at].definition.ignored = ignored;
             }
+            Alteration::IfExists(inner) => self.apply(*inner).or_else(|error| {
+                let is_missing = matches!(error.kind(), Code::UnknownColumn | Code::UnknownKey);
+                self.scope.tolerate(is_missing, error)
+            })?,
             Alteration::Rename(name) => self.new_name = Some(name),
             Alteration::Options(options) => self.blueprint.set_options(options, self.scope)?,
             Alteration::ConvertCharset { charset, collation } => {
@@ -261,6 +270,15 @@ impl Alterer<'_> {
         };
         self.blueprint.columns.remove(at);
         self.sources.remove(at);
+        let is_only_about_it = |check: &Check| {
+            let read = bind::row_expression(self.scope, self.old, &check.condition).ok();
+            let dropped = self.old.column_named(name);
+            read.is_some_and(|read| {
+                reads_any(&read, &|at| Some(at) == dropped)
+                    && !reads_any(&read, &|at| Some(at) != dropped)
+            })
+        };
+        self.blueprint.checks.retain(|check| !is_only_about_it(check));
         self.blueprint.indexes.retain_mut(|index| {
             let parts = &mut index.definition.parts;
             // A unique key would become stricter, so it keeps the part and is refused.

@@ -2,16 +2,17 @@
 
 use super::{check_name, columns, indexes, references};
 use crate::catalog::{
-    Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, same_name, with_collation,
+    Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, data_type_of, same_name,
+    with_collation,
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::sql::bind;
 use crate::sql::parse::{
     ColumnDefinition, Constraint, ForeignKeyDefinition, IndexDefinition, IndexKind, IndexPart,
-    Options, TableName,
+    Options, TableName, TypeName,
 };
-use crate::value::Collation;
+use crate::value::{Collation, DataType};
 
 #[derive(Debug, Clone)]
 pub(super) struct Blueprint {
@@ -110,6 +111,18 @@ impl Blueprint {
         self.indexes.iter().position(|index| is_named(&index.definition.name, name))
     }
 
+    /// Makes the indexes take all of a column whose new type has no room for their prefixes.
+    pub fn widen_prefixes(&mut self, column: &str, new_type: &TypeName) {
+        let room = match data_type_of(new_type, Collation::BINARY) {
+            Ok(DataType::Str { max_chars, .. }) => max_chars,
+            _ => 0,
+        };
+        let indexes = self.indexes.iter_mut().filter(|index| index.is_old);
+        for part in indexes.flat_map(|index| &mut index.definition.parts) {
+            part.prefix_chars.take_if(|chars| *chars > room && same_name(&part.column, column));
+        }
+    }
+
     /// Takes up the options that a statement gives, and keeps the others.
     pub fn set_options(&mut self, options: Options, scope: &Scope<'_>) -> Result<()> {
         self.collation = options.collation_or(self.collation)?;
@@ -128,6 +141,13 @@ impl Blueprint {
                 Code::NotSupported,
                 format!("Table '{}' is kept whole: partitions are not supported", self.name),
             );
+        }
+        if options.versioned {
+            let message = format!(
+                "Table '{}' keeps no history: system versioning is not supported",
+                self.name
+            );
+            scope.note(Code::NotSupported, message);
         }
         self.options.auto_increment = options.auto_increment.or(self.options.auto_increment);
         self.options.comment = options.comment.or(self.options.comment.take());

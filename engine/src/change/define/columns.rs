@@ -16,6 +16,8 @@ use crate::value::{Collation, DataType, StrKind, Value};
 
 /// As in MariaDB.
 const MAX_COLUMNS: usize = 4096;
+/// Looking for a label that comes twice takes the square of their number.
+const MAX_CHECKED_LABELS: usize = 2048;
 
 pub(super) fn build(blueprint: &Blueprint, scope: &Scope<'_>) -> Result<Vec<Column>> {
     if blueprint.columns.is_empty() {
@@ -111,11 +113,15 @@ fn check_type(
             type_name.name
         );
         scope.note(Code::NotSupported, message);
-    } else if type_name.zerofill {
-        scope.note(
-            Code::NotSupported,
-            format!("Column '{name}' is not padded: ZEROFILL is taken as UNSIGNED"),
-        );
+    }
+    if let DataType::Enum { labels, set: false, .. } = data_type
+        && let Some((_, label)) = (1..)
+            .zip(labels.iter())
+            .take(MAX_CHECKED_LABELS)
+            .find(|(at, label)| data_type.ordinal(label.as_bytes()) != *at)
+    {
+        let message = format!("Column '{name}' has duplicated value '{label}' in ENUM");
+        scope.tolerate(!scope.settings.strict, Error::new(Code::DuplicateLabel, message))?;
     }
     Ok(())
 }
@@ -188,7 +194,7 @@ pub(super) fn check_expressions(schema: &TableSchema, scope: &Scope<'_>) -> Resu
     Ok(())
 }
 
-fn reads_any(expr: &Expr, is_wanted: &dyn Fn(usize) -> bool) -> bool {
+pub(super) fn reads_any(expr: &Expr, is_wanted: &dyn Fn(usize) -> bool) -> bool {
     match expr.kind {
         ExprKind::Slot(slot) => is_wanted(slot.0),
         _ => expr.children().into_iter().any(|child| reads_any(child, is_wanted)),

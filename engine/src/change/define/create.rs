@@ -15,7 +15,7 @@ use crate::query::{BoundQuery, ExprKind, JoinOperator, Query, Relation, SourceKi
 use crate::sql::bind::{self, Environment};
 use crate::sql::parse::{ColumnDefinition, CreateTable, Duplicates, IfExists, Options, TableName};
 use crate::storage::Store;
-use crate::value::Collation;
+use crate::value::{Collation, DataType};
 
 pub(super) fn database(
     name: &str,
@@ -146,9 +146,10 @@ fn output_definitions(bound: &BoundQuery) -> Vec<ColumnDefinition> {
     let definitions = bound.query.columns().into_iter().enumerate().map(|(position, slot)| {
         let output = &bound.slots[slot.0];
         let Some(column) = source_column(position) else {
+            let is_truth = output.data_type == DataType::BOOLEAN;
             return Column::new(
                 &output.name,
-                output.data_type.clone(),
+                if is_truth { DataType::INT } else { output.data_type.clone() },
                 output.nullable || adds_nulls,
             )
             .definition;
@@ -193,11 +194,14 @@ pub(super) fn view(
             return scope.tolerate(if_exists == IfExists::Skip, table_exists(&name.name));
         }
     }
-    match bind::query(scope, query) {
-        Ok(bound) => check_view_columns(&columns, &bound)?,
+    let wildcards = match bind::view(scope, query) {
+        Ok((bound, wildcards)) => check_view_columns(&columns, &bound).map(|()| wildcards)?,
         // So that a dump loads. A query on the view fails with this same error.
-        Err(error) => scope.tolerate(lacks_support(&error), error)?,
-    }
+        Err(error) => scope.tolerate(lacks_support(&error), error).map(|()| Vec::new())?,
+    };
+    let collation = scope
+        .collation()
+        .or_else(|error| scope.tolerate(true, error).map(|()| Collation::DEFAULT))?;
     let default_database = scope.database().unwrap_or(database).to_owned();
     draft.put_view(View {
         database: database.to_owned(),
@@ -205,6 +209,8 @@ pub(super) fn view(
         columns,
         sql,
         default_database,
+        collation,
+        wildcards,
     })
 }
 

@@ -28,12 +28,13 @@ pub(super) fn database(
 
 pub(super) fn tables(
     names: &[TableName],
+    temporary: bool,
     if_exists: bool,
     scope: &Scope<'_>,
     draft: &mut Draft<'_>,
 ) -> Result<()> {
-    let (dropped, missing) =
-        remove_all(names, |object| matches!(object, Object::Table(_)), scope, draft)?;
+    let is_meant = |object: &Object| matches!(object, Object::Table(table) if table.schema.temporary || !temporary);
+    let (dropped, missing) = remove_all(names, is_meant, scope, draft)?;
     if !missing.is_empty() {
         scope.tolerate(
             if_exists,

@@ -45,8 +45,8 @@ pub(super) fn run(
         Definition::RenameTables(pairs) => {
             pairs.iter().try_for_each(|(from, to)| alter::rename(from, to, scope, draft))?;
         }
-        Definition::DropTables { tables, if_exists } => {
-            drop::tables(&tables, if_exists, scope, draft)?
+        Definition::DropTables { tables, temporary, if_exists } => {
+            drop::tables(&tables, temporary, if_exists, scope, draft)?
         }
         Definition::DropViews { views, if_exists } => drop::views(&views, if_exists, scope, draft)?,
         Definition::Truncate(table) => drop::rows(&*scope.table(&table)?, scope, draft)?,

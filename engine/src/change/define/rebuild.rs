@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use crate::catalog::{ColumnDefault, Draft, Table, TableSchema};
+use crate::catalog::{Column, ColumnDefault, Draft, Table, TableSchema};
 use crate::change::Scope;
 use crate::change::rows::{Edits, Inserter, Tolerance};
-use crate::error::Result;
+use crate::error::{Code, Error, Result};
 use crate::sql::parse::Duplicates;
 use crate::storage::{ColumnRead, Store, Writer};
-use crate::value::Value;
+use crate::value::{DataType, StrKind, Value};
 
 /// Puts the table with `schema` in the draft. `sources` has, for each of its columns, the old
 /// column that it was.
@@ -86,10 +86,14 @@ fn copy_rows(
             match source {
                 _ if column.definition.generated.is_some() => {}
                 Some(source) if old.schema.columns[*source].data_type == column.data_type => {
-                    inserter.set_stored(at, &row[*source])?;
+                    let failed = |error| conversion_error(error, column, column, &row[*source]);
+                    inserter.set_stored(at, &row[*source]).map_err(failed)?;
                 }
                 Some(source) => {
-                    inserter.set(at, &row[*source], &old.schema.columns[*source].data_type)?
+                    let (from, value) = (&old.schema.columns[*source], &row[*source]);
+                    inserter
+                        .set(at, value, &from.data_type)
+                        .map_err(|error| conversion_error(error, from, column, value))?;
                 }
                 None if column.default == ColumnDefault::Missing
                     && !column.definition.auto_increment =>
@@ -103,6 +107,31 @@ fn copy_rows(
     })?;
     edits.finish(draft)?;
     check_new_foreign_keys(&old.schema, &new.schema, scope, draft)
+}
+
+/// MariaDB numbers some errors otherwise when it converts a column than when it stores a value.
+fn conversion_error(error: Error, from: &Column, to: &Column, value: &Value) -> Error {
+    let is_varchar =
+        |column: &Column| matches!(column.data_type, DataType::Str { kind: StrKind::Varchar, .. });
+    let (from_collation, to_collation) = (from.data_type.collation(), to.data_type.collation());
+    let only_shrinks = is_varchar(from) && is_varchar(to) && from_collation == to_collation;
+    let truncated = |why| {
+        Error::new(Code::Truncated, format!("Data truncated for column '{}': {why}", to.name))
+    };
+    match error.kind() {
+        Code::NullInNotNull => truncated("it holds NULL"),
+        Code::DataTooLong if only_shrinks => truncated("it holds a longer value"),
+        Code::WrongValueForColumn | Code::Truncated if to_collation.is_none() => {
+            let message = format!(
+                "Truncated incorrect {} value: '{:.128}' in column '{}'",
+                to.data_type.name().to_uppercase(),
+                value.to_string(),
+                to.name
+            );
+            Error::new(Code::WrongValue, message)
+        }
+        _ => error,
+    }
 }
 
 /// Comes after the copy, because a row's parent may be a later row of the same table.

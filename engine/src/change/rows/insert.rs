@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::edits::{Edits, TargetId, duplicate_entry};
+use super::modify::list_sources;
 use super::{Rules, Tolerance};
 use crate::catalog::{ColumnDefault, Table};
 use crate::change::Outcome;
 use crate::error::{Code, Error, Result};
-use crate::query::{BoundQuery, Expr};
-use crate::sql::bind;
+use crate::query::{BoundQuery, Expr, Output, Query, Slot, SlotInfo};
+use crate::sql::bind::{self, NamedColumns};
 use crate::sql::parse::{Assignment, Cell, Duplicates, Insert, InsertSource, ValueRows};
 use crate::storage::RowHandle;
 use crate::value::{DataType, Value};
@@ -23,24 +24,54 @@ pub(super) fn run(insert: Insert<'_>, edits: &mut Edits<'_>) -> Result<Outcome> 
     };
     let mut inserter =
         Inserter::new(edits, &scope.table(&insert.table)?, insert.duplicates, tolerance)?;
-    inserter.updates = inserter.bind_assignments(&insert.updates).map_err(|error| {
-        if error.kind() != Code::UnknownColumn {
-            return error;
-        }
-        let rule = "ON DUPLICATE KEY UPDATE may name the table's columns, and the new row's as VALUES(column)";
-        Error::new(Code::UnknownColumn, format!("{error}. {rule}"))
-    })?;
+
     let columns = inserter.columns_named(&insert.columns)?;
     match insert.source {
         InsertSource::Values(rows) => {
+            inserter.updates = inserter.bind_assignments(&insert.updates, &[])?;
             inserter.insert_values(rows, &columns, insert.columns.is_empty())?
         }
         InsertSource::Query(query) => {
-            inserter.insert_query(bind::rows_to_insert(scope, &query)?, &columns)?
+            let mut query = bind::rows_to_insert(scope, &query)?;
+            inserter.updates = match inserter.bind_assignments(&insert.updates, &[]) {
+                Err(error) if error.kind() == Code::UnknownColumn => {
+                    let others = put_out_all_columns(&mut query);
+                    inserter.beside =
+                        vec![Value::Null; others.iter().map(|(_, columns)| columns.len()).sum()];
+                    inserter.bind_assignments(&insert.updates, &others)?
+                }
+                bound => bound?,
+            };
+            inserter.insert_query(query, &columns)?
         }
     }
     let outcome = inserter.outcome();
     Ok(if is_one_row { Outcome { info: String::new(), ..outcome } } else { outcome })
+}
+
+/// Adds the columns of a SELECT's tables to its outputs, for ON DUPLICATE KEY UPDATE to read.
+/// Rows that are grouped or merged have no such columns.
+fn put_out_all_columns(query: &mut BoundQuery) -> Vec<NamedColumns> {
+    let BoundQuery { slots, sources, query: Query::Select(select) } = query else {
+        return Vec::new();
+    };
+    let mut tables = Vec::new();
+    if select.group_by.is_empty() && select.aggregates.is_empty() && !select.distinct {
+        select.from.iter().for_each(|from| list_sources(from, &mut tables));
+    }
+    let mut put_out = |slot: &Slot| {
+        let info = SlotInfo { column: None, nullable: true, ..slots[slot.0].clone() };
+        select.outputs.push(Output {
+            expr: Expr::slot(*slot, info.data_type.clone()),
+            slot: Slot(slots.len()),
+        });
+        slots.push(info.clone());
+        info
+    };
+    let tables = tables.into_iter().map(|table| &sources[table.0]);
+    tables
+        .map(|table| (table.alias.clone(), table.slots.iter().map(&mut put_out).collect()))
+        .collect()
 }
 
 /// Builds one row at a time, and adds it to a table.
@@ -51,6 +82,8 @@ pub(in crate::change) struct Inserter<'e, 'a> {
     duplicates: Duplicates,
     /// ON DUPLICATE KEY UPDATE: each column, and its value or `None` for its default.
     updates: Vec<(usize, Option<Expr>)>,
+    /// The values that follow the new row's in the query's row, which only `updates` read.
+    beside: Vec<Value>,
     auto_increment: Option<usize>,
     /// Whether 0 stays 0 in the AUTO_INCREMENT column.
     pub keeps_zero: bool,
@@ -78,6 +111,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
             edits,
             duplicates,
             updates: Vec::new(),
+            beside: Vec::new(),
             auto_increment: table.schema.auto_increment_column(),
             row: vec![Value::Null; columns],
             is_given: vec![false; columns],
@@ -117,8 +151,11 @@ impl<'e, 'a> Inserter<'e, 'a> {
     pub fn bind_assignments(
         &self,
         assignments: &[Assignment],
+        others: &[NamedColumns],
     ) -> Result<Vec<(usize, Option<Expr>)>> {
-        let bind = |value| bind::row_expression(self.edits.scope, &self.rules.schema, value);
+        let bind = |value| {
+            bind::row_expression_beside(self.edits.scope, &self.rules.schema, others, value)
+        };
         let mut bound = Vec::new();
         for Assignment { column, value, .. } in assignments {
             bound.push((self.rules.column_named(column)?, value.as_ref().map(bind).transpose()?));
@@ -180,12 +217,13 @@ impl<'e, 'a> Inserter<'e, 'a> {
             .iter()
             .map(|slot| query.slots[slot.0].data_type.clone())
             .collect();
-        self.check_count(types.len(), columns)?;
+        self.check_count(types.len() - self.beside.len(), columns)?;
         let context = self.edits.scope.context;
         context.run(query, &mut |row| {
             for ((column, value), from) in columns.iter().zip(row).zip(&types) {
                 self.set(*column, value, from)?;
             }
+            self.beside.clone_from_slice(&row[columns.len()..]);
             self.add_row()
         })
     }
@@ -327,7 +365,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
     }
 
     fn update_duplicate(&mut self, handle: &RowHandle, old: &[Value]) -> Result<()> {
-        let mut slots = [old, &self.row].concat();
+        let mut slots = [old, &self.row, &self.beside].concat();
         for (column, expr) in &self.updates {
             slots[*column] = match expr {
                 Some(expr) => self.rules.compute(*column, expr, &slots)?,

@@ -4,6 +4,7 @@ use std::io::Read;
 
 use super::delimited::{Line, Reader};
 use super::{Edits, Inserter, Tolerance};
+use crate::catalog::ColumnDefault;
 use crate::change::{Outcome, Scope};
 use crate::error::{Code, Error, Result};
 use crate::sql::bind::Constant;
@@ -24,12 +25,12 @@ pub(super) fn run(load: &LoadData, file: &mut dyn Read, edits: &mut Edits<'_>) -
         Duplicates::Fail if load.local => Duplicates::Ignore,
         duplicates => duplicates,
     };
-    let tolerance = Tolerance::of(scope, load.local || duplicates == Duplicates::Ignore);
+    let tolerance = Tolerance::of(scope, duplicates == Duplicates::Ignore);
     let mut inserter = Inserter::new(edits, &scope.table(&load.table)?, duplicates, tolerance)?;
     let charset = load.charset.as_deref().map(Charset::named).transpose()?;
     let destinations = destinations_of(load, charset, &inserter)?;
     let has_variables = destinations.iter().any(|to| matches!(to, Destination::Variable(_)));
-    let mut assignments = inserter.bind_assignments(&load.assignments)?;
+    let mut assignments = inserter.bind_assignments(&load.assignments, &[])?;
 
     let (mut reader, mut line) = (Reader::new(file, load)?, Line::default());
     let mut lines_to_skip = load.ignored_lines;
@@ -40,7 +41,7 @@ pub(super) fn run(load: &LoadData, file: &mut dyn Read, edits: &mut Edits<'_>) -
         set_fields(&line, &destinations, charset, &mut inserter, scope)?;
         if has_variables {
             // The binder takes a variable for a constant.
-            assignments = inserter.bind_assignments(&load.assignments)?;
+            assignments = inserter.bind_assignments(&load.assignments, &[])?;
         }
         for (column, expr) in &assignments {
             inserter.set_computed(*column, expr.as_ref())?;
@@ -97,9 +98,14 @@ fn set_fields(
                 inserter.set_text(*column, &decode(text, *source))?
             }
             (Destination::Column(column, _), None) if is_present => {
-                inserter.set(*column, &Value::Null, &DataType::Null)?
+                inserter.set(*column, &Value::Null, &DataType::Null).map_err(|error| {
+                    Error::new(
+                        Code::NullInFile,
+                        format!("{error}, at row {}", inserter.rules.row_number),
+                    )
+                })?
             }
-            (Destination::Column(..), None) => {}
+            (Destination::Column(column, _), None) => set_missing(*column, inserter)?,
             (Destination::Variable(name), field) => {
                 let value = field.map_or(Value::Null, |text| Value::text(decode(text, charset)));
                 let data_type = DataType::varchar(value.bytes().len() as u32);
@@ -111,6 +117,14 @@ fn set_fields(
         }
     }
     Ok(())
+}
+
+/// As in MariaDB, a column that a short line leaves out is empty, and not its default.
+fn set_missing(at: usize, inserter: &mut Inserter<'_, '_>) -> Result<()> {
+    let column = &inserter.rules.schema.columns[at];
+    let is_left = column.definition.generated.is_some()
+        || matches!(column.default, ColumnDefault::Constant(Value::Null) | ColumnDefault::Computed);
+    if is_left { Ok(()) } else { inserter.set_stored(at, &column.data_type.zero()) }
 }
 
 /// Bytes that are not valid stay, for the column to refuse.

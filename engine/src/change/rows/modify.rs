@@ -52,6 +52,7 @@ impl RowFinder {
                 data_type: data_type.clone(),
                 nullable: true,
                 column: None,
+                zerofill: None,
             });
             Slot(self.query.slots.len() - 1)
         };
@@ -153,7 +154,7 @@ pub(super) fn bind_delete(delete: &Delete, environment: &dyn Environment) -> Res
     Ok(finder)
 }
 
-fn list_sources(relation: &Relation, sources: &mut Vec<SourceId>) {
+pub(super) fn list_sources(relation: &Relation, sources: &mut Vec<SourceId>) {
     match relation {
         Relation::Table(source)
         | Relation::Derived { source, .. }

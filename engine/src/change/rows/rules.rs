@@ -10,7 +10,7 @@ use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::query::Expr;
 use crate::sql::bind::{self, Constant, Environment};
-use crate::value::{DataType, Rejected, StrKind, Value};
+use crate::value::{DataType, Date, DateTime, Rejected, StrKind, Value};
 use crate::{executor, function};
 
 /// Which values are mended with a warning, and not refused.
@@ -58,7 +58,7 @@ impl<'a> Rules<'a> {
             tolerance,
             row_number: 1,
             narrowed: columns()
-                .filter(|(_, column)| is_narrowed(column))
+                .filter(|(_, column)| is_narrowed(column, scope))
                 .map(|(at, _)| at)
                 .collect(),
             defaults: vec![None; schema.columns.len()],
@@ -66,6 +66,7 @@ impl<'a> Rules<'a> {
             checks: schema
                 .checks
                 .iter()
+                .filter(|_| scope.settings.check_constraint_checks)
                 .map(|check| bind(&check.condition))
                 .collect::<Result<_>>()?,
             functions: RefCell::new(function::Context::new(tolerance == Tolerance::None)),
@@ -247,7 +248,16 @@ impl<'a> Rules<'a> {
 
     #[cold]
     fn mend(&self, column: usize, rejected: Rejected) -> Result<Value> {
-        self.complain(rejected.error(&self.schema.columns[column].name, self.row_number))?;
+        let name = &self.schema.columns[column].name;
+        if self.scope.settings.allow_invalid_dates && rejected.is_missing_day() {
+            return Err(Error::unsupported(
+                "storing a day that does not exist, under ALLOW_INVALID_DATES",
+            ));
+        }
+        if self.tolerance == Tolerance::None {
+            return Err(rejected.error(name, self.row_number));
+        }
+        self.scope.warn(rejected.warning(name, self.row_number));
         Ok(rejected.nearest)
     }
 
@@ -272,6 +282,13 @@ impl<'a> Rules<'a> {
             Value::Str(text) if serde_json::from_slice::<serde_json::Value>(text).is_err() => {
                 Err(self.check_failed(&format!("{}.{}", self.schema.name, column.name)))
             }
+            Value::Date(_) | Value::DateTime(_) if self.forbids_date(value) => {
+                let (name, row) = (&column.name, self.row_number);
+                let message =
+                    format!("Incorrect date value: '{value}' for column '{name}' at row {row}");
+                *value = column.data_type.zero();
+                self.complain(Error::new(Code::WrongValue, message))
+            }
             Value::Decimal(_) | Value::Double(_) if value.to_f64() < 0.0 => {
                 *value = column.data_type.zero();
                 let message = format!(
@@ -284,6 +301,15 @@ impl<'a> Rules<'a> {
         }
     }
 
+    fn forbids_date(&self, value: &Value) -> bool {
+        match value.to_datetime().map(DateTime::date) {
+            Some(Date::ZERO) => self.scope.settings.no_zero_date,
+            date => {
+                self.scope.settings.no_zero_in_date && date.and_then(Date::day_number).is_none()
+            }
+        }
+    }
+
     fn check_failed(&self, name: &str) -> Error {
         let (database, table) = (&self.schema.database, &self.schema.name);
         Error::new(
@@ -293,14 +319,17 @@ impl<'a> Rules<'a> {
     }
 }
 
-/// JSON must be valid, and an UNSIGNED fraction must not be negative.
-fn is_narrowed(column: &Column) -> bool {
+/// JSON must be valid, an UNSIGNED fraction must not be negative, and some modes forbid zero dates.
+fn is_narrowed(column: &Column, scope: &Scope<'_>) -> bool {
     let declared = &column.definition.type_name;
     match column.data_type {
         DataType::Decimal { .. } | DataType::Double { .. } => {
             declared.unsigned || declared.zerofill
         }
         DataType::Str { kind, .. } => kind == StrKind::Json,
+        DataType::Date | DataType::DateTime { .. } | DataType::Timestamp { .. } => {
+            scope.settings.no_zero_date || scope.settings.no_zero_in_date
+        }
         _ => false,
     }
 }

@@ -155,6 +155,12 @@ impl<'a> Reader<'a> {
             _ => match self.take_while(|c| c.is_ascii_alphanumeric() || "+-.".contains(c)) {
                 "null" => Kind::Null,
                 "true" | "false" => Kind::Boolean,
+                number
+                    if number.ends_with(|c: char| c.is_ascii_digit())
+                        && number.parse().is_ok_and(f64::is_infinite) =>
+                {
+                    Kind::Number
+                }
                 number => number.parse::<serde_json::Number>().ok().map(|_| Kind::Number)?,
             },
         };

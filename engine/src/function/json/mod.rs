@@ -19,6 +19,13 @@ const CHANGES: &[super::Parameter] = &[Text, Bytes, JsonValue];
 
 pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("as json", &[Any, Any], json, as_json).taking_nulls(),
+    Builtin::new("as number", &[Text], unquoted_type, |c| {
+        ok(match c.bytes(0) {
+            b"true" => &b"1"[..],
+            b"false" => b"0",
+            other => other,
+        })
+    }),
     Builtin::new("json_array", &[JsonValue], json, array).optional(1).repeating(1).taking_nulls(),
     Builtin::new("json_object", &[Text, JsonValue], json, object)
         .optional(2)

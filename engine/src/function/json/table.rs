@@ -99,7 +99,7 @@ impl JsonColumn {
         };
         let mut store = |text: &str| {
             data_type.store(&text.into(), &DataType::varchar(0)).unwrap_or_else(|rejected| {
-                context.note(rejected.error(name, ordinal as u64));
+                context.note(rejected.warning(name, ordinal as u64));
                 rejected.nearest
             })
         };

@@ -10,6 +10,7 @@ use mysql_common::packets::{ErrPacket, ServerError, SqlState};
 use mysql_common::proto::MySerialize;
 use mysql_common::proto::sync_framed::MySyncFramed;
 
+use super::binary;
 use crate::error::Error;
 use crate::session::reply::{Client, Column, ColumnType, Row, Summary};
 use crate::sql::parse::MAX_STATEMENT_BYTES;
@@ -33,6 +34,11 @@ pub(super) struct Channel {
     outgoing: Vec<u8>,
     pub status: StatusFlags,
     pub sends_files: bool,
+    /// Whether a request may hold several statements.
+    pub takes_several: bool,
+    /// Whether the current statement's rows go in the binary protocol, as a prepared one's do.
+    pub is_binary: bool,
+    types: Vec<ColumnType>,
     /// Whether the current statement has a result set.
     has_result: bool,
     /// Whether the client is still sending a file.
@@ -50,6 +56,9 @@ impl Channel {
             outgoing: Vec::new(),
             status: StatusFlags::SERVER_STATUS_AUTOCOMMIT,
             sends_files: false,
+            takes_several: false,
+            is_binary: false,
+            types: Vec::new(),
             has_result: false,
             file_is_open: false,
         })
@@ -71,7 +80,7 @@ impl Channel {
 
     pub fn next_command(&mut self) -> io::Result<Vec<u8>> {
         self.framed.codec_mut().reset_seq_id();
-        self.has_result = false;
+        (self.has_result, self.is_binary) = (false, false);
         self.receive()
     }
 
@@ -96,7 +105,7 @@ impl Channel {
     pub fn finish(&mut self, summary: &Summary) -> io::Result<()> {
         self.drain_file()?;
         let warnings = u16::try_from(summary.warning_count).unwrap_or(u16::MAX);
-        if self.has_result {
+        if std::mem::take(&mut self.has_result) {
             return self.eof(warnings);
         }
         let status = self.status.bits();
@@ -110,6 +119,12 @@ impl Channel {
             }
             Ok(())
         })
+    }
+
+    /// Describes columns or parameters, if there are any.
+    pub fn define_all(&mut self, columns: &[Column]) -> io::Result<()> {
+        columns.iter().try_for_each(|column| self.send_with(|packet| define(column, packet)))?;
+        if columns.is_empty() { Ok(()) } else { self.eof(0) }
     }
 
     pub fn eof(&mut self, warnings: u16) -> io::Result<()> {
@@ -141,11 +156,16 @@ impl Client for Channel {
     fn columns(&mut self, columns: &[Column]) -> io::Result<()> {
         self.has_result = true;
         self.send_with(|packet| packet.write_lenenc_int(columns.len() as u64).map(drop))?;
-        columns.iter().try_for_each(|column| self.send_with(|packet| define(column, packet)))?;
-        self.eof(0)
+        self.types = columns.iter().map(|column| column.column_type).collect();
+        self.define_all(columns)
     }
 
     fn row(&mut self, row: &Row) -> io::Result<()> {
+        if self.is_binary {
+            let mut bytes = Vec::new();
+            binary::write_row(row, &self.types, &mut bytes)?;
+            return self.send_with(|packet| packet.write_all(&bytes));
+        }
         self.send_with(|packet| {
             row.values().try_for_each(|value| match value {
                 Some(bytes) => packet.write_lenenc_str(bytes).map(drop),

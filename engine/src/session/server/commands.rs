@@ -5,10 +5,12 @@ use std::io::{self, Write};
 use mysql_common::constants::StatusFlags;
 
 use super::channel::Channel;
+use super::statements::Statements;
 use crate::error::{Code, Error, Result};
 use crate::session::api::Session;
 use crate::session::quoting::identifier;
 use crate::session::reply::Summary;
+use crate::sql::parse::first_statement;
 
 const QUIT: u8 = 0x01;
 const INIT_DB: u8 = 0x02;
@@ -18,9 +20,15 @@ const STATISTICS: u8 = 0x09;
 const PROCESS_KILL: u8 = 0x0C;
 const PING: u8 = 0x0E;
 const PREPARE: u8 = 0x16;
+const EXECUTE: u8 = 0x17;
+const SEND_LONG_DATA: u8 = 0x18;
+const CLOSE_STATEMENT: u8 = 0x19;
+const RESET_STATEMENT: u8 = 0x1A;
+const SET_OPTION: u8 = 0x1B;
 const RESET_CONNECTION: u8 = 0x1F;
 
 pub(super) fn answer_all(channel: &mut Channel, session: &mut Session) -> io::Result<()> {
+    let mut statements = Statements::default();
     loop {
         let packet = channel.next_command()?;
         match packet.split_first() {
@@ -33,13 +41,20 @@ pub(super) fn answer_all(channel: &mut Channel, session: &mut Session) -> io::Re
                 channel
                     .send_with(|packet| write!(packet, "Uptime: {uptime}  Threads: {threads}"))?;
             }
+            Some((&QUERY, request)) if channel.takes_several => {
+                answer_each(request, channel, session)?
+            }
+            Some((&SET_OPTION, option)) => {
+                channel.takes_several = option == [0, 0];
+                channel.eof(0)?;
+            }
+            Some((&PREPARE, sql)) => statements.prepare(sql, session, channel)?,
+            Some((&SEND_LONG_DATA, piece)) => statements.append(piece),
+            Some((&CLOSE_STATEMENT, id)) => statements.close(id),
             Some((&command, argument)) => {
-                let result = run(command, argument, channel, session);
+                let result = run(command, argument, &mut statements, channel, session);
                 channel.status = status(session);
-                match result {
-                    Ok(summary) => channel.finish(&summary)?,
-                    Err(error) => channel.error(&error)?,
-                }
+                answer(&result, channel)?;
             }
         }
         if session.process.check_alive().is_err() {
@@ -48,9 +63,33 @@ pub(super) fn answer_all(channel: &mut Channel, session: &mut Session) -> io::Re
     }
 }
 
+/// Runs a request's statements in turn, up to the first that fails.
+fn answer_each(request: &[u8], channel: &mut Channel, session: &mut Session) -> io::Result<()> {
+    let mut rest = Some(request);
+    while let Some(text) = rest {
+        let sql;
+        (sql, rest) = first_statement(text);
+        channel.status.set(StatusFlags::SERVER_MORE_RESULTS_EXISTS, rest.is_some());
+        let result = session.stream(sql, channel);
+        rest = rest.filter(|_| result.is_ok());
+        channel.status = status(session);
+        channel.status.set(StatusFlags::SERVER_MORE_RESULTS_EXISTS, rest.is_some());
+        answer(&result, channel)?;
+    }
+    Ok(())
+}
+
+fn answer(result: &Result<Summary>, channel: &mut Channel) -> io::Result<()> {
+    match result {
+        Ok(summary) => channel.finish(summary),
+        Err(error) => channel.error(error),
+    }
+}
+
 fn run(
     command: u8,
     argument: &[u8],
+    statements: &mut Statements,
     channel: &mut Channel,
     session: &mut Session,
 ) -> Result<Summary> {
@@ -65,12 +104,11 @@ fn run(
         (PING, _) => session.process.check_alive().map(|()| Summary::default()),
         (RESET_CONNECTION, _) => {
             session.reset();
+            *statements = Statements::default();
             Ok(Summary::default())
         }
-        (PREPARE, _) => Err(Error::new(
-            Code::CannotPrepare,
-            "The embedded engine does not support prepared statements; send the statement as text",
-        )),
+        (EXECUTE, packet) => statements.execute(packet, session, channel),
+        (RESET_STATEMENT, id) => statements.reset(id),
         _ => Err(Error::new(Code::UnknownCommand, format!("Unknown command {command}"))),
     }
 }

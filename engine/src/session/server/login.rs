@@ -22,6 +22,9 @@ const CAPABILITIES: CapabilityFlags = CapabilityFlags::CLIENT_LONG_PASSWORD
     .union(CapabilityFlags::CLIENT_PROTOCOL_41)
     .union(CapabilityFlags::CLIENT_TRANSACTIONS)
     .union(CapabilityFlags::CLIENT_SECURE_CONNECTION)
+    .union(CapabilityFlags::CLIENT_MULTI_STATEMENTS)
+    .union(CapabilityFlags::CLIENT_MULTI_RESULTS)
+    .union(CapabilityFlags::CLIENT_PS_MULTI_RESULTS)
     .union(CapabilityFlags::CLIENT_PLUGIN_AUTH);
 
 /// `caching_sha2_password`'s word for "the scramble was enough".
@@ -51,6 +54,8 @@ pub(super) fn admit(
     }
     lock(&session.process.activity).user = user.into_owned();
     channel.sends_files = response.capabilities().contains(CapabilityFlags::CLIENT_LOCAL_FILES);
+    channel.takes_several =
+        response.capabilities().contains(CapabilityFlags::CLIENT_MULTI_STATEMENTS);
     channel.lift_login_limits()?;
 
     let named = response.db_name().filter(|name| !name.is_empty()).map(String::from_utf8_lossy);

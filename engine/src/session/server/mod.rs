@@ -3,9 +3,11 @@
 //! `mysql_common` frames and spells the packets. The server crates built for this job cannot ask a
 //! client for the file of a LOAD DATA LOCAL.
 
+mod binary;
 mod channel;
 mod commands;
 mod login;
+mod statements;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener, TcpStream};

@@ -9,7 +9,7 @@ use crate::session::listing::Listing;
 use crate::session::quoting;
 use crate::sql::bind::{self, Environment};
 use crate::sql::parse;
-use crate::value::{DataType, Representation};
+use crate::value::DataType;
 
 /// information_schema spells a default as SQL, and SHOW COLUMNS as a value.
 #[derive(Clone, Copy, PartialEq)]
@@ -43,7 +43,7 @@ pub(in crate::session) fn list(
         }
     }
     let collation = |row: &Row<'_>| row.column.data_type.collation().filter(|c| !c.is_binary());
-    let is_string = |row: &Row<'_>| row.column.data_type.collation().is_some();
+
     Listing::of(&rows)
         .text("TABLE_CATALOG", |_| "def")
         .text("TABLE_SCHEMA", |row| &row.entry.database)
@@ -55,11 +55,17 @@ pub(in crate::session) fn list(
         .text("DATA_TYPE", |row| {
             row.column.type_text().split(['(', ' ']).next().unwrap_or_default().to_owned()
         })
-        .integer("CHARACTER_MAXIMUM_LENGTH", |row| {
-            is_string(row).then(|| row.column.data_type.max_chars().into())
+        .integer("CHARACTER_MAXIMUM_LENGTH", |row| max_chars(&row.column.data_type))
+        .integer("CHARACTER_OCTET_LENGTH", |row| octets(&row.column.data_type))
+        .integer("NUMERIC_PRECISION", |row| digits(&row.column.data_type).0)
+        .integer("NUMERIC_SCALE", |row| digits(&row.column.data_type).1)
+        .integer("DATETIME_PRECISION", |row| {
+            let data_type = &row.column.data_type;
+            data_type
+                .scale()
+                .filter(|_| data_type.is_temporal() && *data_type != DataType::Date)
+                .map(u64::from)
         })
-        .integer("NUMERIC_PRECISION", |row| digits(&row.column.data_type).map(|(all, _)| all))
-        .integer("NUMERIC_SCALE", |row| digits(&row.column.data_type).map(|(_, scale)| scale))
         .optional_text("CHARACTER_SET_NAME", |row| Some(collation(row)?.charset().name()))
         .optional_text("COLLATION_NAME", |row| Some(collation(row)?.name()))
         .text("COLUMN_TYPE", |row| row.column.type_text())
@@ -129,12 +135,32 @@ fn default_text(column: &Column, defaults: Defaults) -> Option<String> {
     }
 }
 
-/// An exact number's digits, in all and after the point.
-fn digits(data_type: &DataType) -> Option<(u64, u64)> {
-    use Representation::{Decimal, Int, UInt};
-    let scale = u64::from(data_type.scale().unwrap_or(0));
-    matches!(data_type.representation(), Int | UInt | Decimal)
-        .then(|| (u64::from(data_type.whole_digits()) + scale, scale))
+/// A number's digits, in all and after the point.
+fn digits(data_type: &DataType) -> (Option<u64>, Option<u64>) {
+    let (precision, scale) = match *data_type {
+        DataType::Int { .. } => (data_type.whole_digits() as u8, Some(0)),
+        DataType::Bit { bits } => (bits, None),
+        DataType::Decimal { precision, scale }
+        | DataType::Double { digits: Some((precision, scale)), .. } => (precision, Some(scale)),
+        DataType::Double { single, .. } => (if single { 12 } else { 22 }, None),
+        _ => return (None, None),
+    };
+    (Some(precision.into()), scale.map(u64::from))
+}
+
+fn max_chars(data_type: &DataType) -> Option<u64> {
+    // A SET has no comma after its last label.
+    let spare = matches!(data_type, DataType::Enum { set: true, .. });
+    data_type.collation().map(|_| u64::from(data_type.max_chars()) - u64::from(spare))
+}
+
+fn octets(data_type: &DataType) -> Option<u64> {
+    match data_type {
+        DataType::Str { .. } => Some(data_type.max_bytes().into()),
+        _ => Some(
+            max_chars(data_type)? * u64::from(data_type.collation()?.charset().max_char_bytes()),
+        ),
+    }
 }
 
 fn key_role(schema: &TableSchema, column: usize) -> &'static str {

@@ -2,7 +2,7 @@
 
 use super::objects::Entry;
 use super::yes_or_no;
-use crate::catalog::{ForeignKey, Index, KeyPart, PRIMARY, Table, TableSchema};
+use crate::catalog::{ForeignKey, Index, KeyPart, PRIMARY, Table, TableSchema, sql_of};
 use crate::session::listing::Listing;
 use crate::sql::parse::ReferenceAction;
 
@@ -142,5 +142,19 @@ pub(super) fn references(entries: &[Entry]) -> Listing {
         .text("DELETE_RULE", |(_, key)| rule(key.on_delete))
         .text("TABLE_NAME", |(table, _)| &table.name)
         .text("REFERENCED_TABLE_NAME", |(_, key)| &key.parent_table)
+        .done()
+}
+
+pub(super) fn checks(entries: &[Entry]) -> Listing {
+    let tables = entries.iter().filter_map(Entry::table).map(|table| &*table.schema);
+    let rows: Vec<_> =
+        tables.flat_map(|table| table.checks.iter().map(move |check| (table, check))).collect();
+    Listing::of(&rows)
+        .text("CONSTRAINT_CATALOG", |_| "def")
+        .text("CONSTRAINT_SCHEMA", |(table, _)| &table.database)
+        .text("TABLE_NAME", |(table, _)| &table.name)
+        .text("CONSTRAINT_NAME", |(_, check)| &check.name)
+        .text("LEVEL", |_| "Table")
+        .text("CHECK_CLAUSE", |(_, check)| sql_of(&check.condition))
         .done()
 }

@@ -17,6 +17,7 @@ type Lister = fn(&Execution<'_>) -> Listing;
 
 const TABLES: &[(&str, Lister)] = &[
     ("CHARACTER_SETS", |_| server::character_sets()),
+    ("CHECK_CONSTRAINTS", |e| keys::checks(&objects::all(e))),
     ("COLLATIONS", |_| server::collations()),
     ("COLUMNS", |e| columns::list(&objects::all(e), e, columns::Defaults::Quoted)),
     ("ENGINES", server::engines),

@@ -66,13 +66,10 @@ pub(super) const FIXED: &[(&str, Initial)] = &[
 pub(super) const IDLE: &[(&str, Initial)] = &[
     ("analyze_sample_percentage", Count(100)),
     ("big_tables", Flag(false)),
-    ("character_set_connection", Text("utf8mb4")),
     ("character_set_database", Text("utf8mb4")),
     ("character_set_results", Text("utf8mb4")),
     ("character_set_server", Text("utf8mb4")),
     ("character_set_system", Text("utf8mb3")),
-    ("check_constraint_checks", Flag(true)),
-    ("collation_connection", Text("utf8mb4_uca1400_ai_ci")),
     ("collation_database", Text("utf8mb4_uca1400_ai_ci")),
     ("collation_server", Text("utf8mb4_uca1400_ai_ci")),
     ("default_tmp_storage_engine", Text("InnoDB")),

@@ -4,7 +4,7 @@ use super::Variables;
 use super::kind::{Kind, wrong_value};
 use super::sql_mode::SqlMode;
 use crate::error::{Error, Result};
-use crate::value::{Charset, Value};
+use crate::value::{Charset, Collation, Value};
 
 pub(super) struct Field {
     pub name: &'static str,
@@ -50,6 +50,7 @@ fn flag(value: &Value) -> bool {
 
 pub(super) const FIELDS: &[Field] = &[
     plain!("autocommit", autocommit, Kind::Flag, flag),
+    plain!("check_constraint_checks", check_constraint_checks, Kind::Flag, flag),
     plain!("cpu_cost_factor", optimizer.costs.cpu_cost_factor, FACTOR, Value::to_f64),
     plain!("explain_cost_terms", explain_cost_terms, Kind::Flag, flag),
     plain!("count_rows", count_rows, Kind::Flag, flag),
@@ -80,6 +81,32 @@ pub(super) const FIELDS: &[Field] = &[
         get: |variables| Value::text(variables.client_charset.name()),
         set: |variables, value| {
             variables.client_charset = Charset::named(&value.to_string())?;
+            Ok(())
+        },
+    },
+    Field {
+        name: "character_set_connection",
+        kind: Kind::Text,
+        get: |variables| {
+            Value::text(match &variables.collation {
+                Ok(collation) => collation.charset().name(),
+                Err(name) => name.split('_').next().unwrap_or_default(),
+            })
+        },
+        set: |variables, value| {
+            variables.collation = Ok(Collation::of_charset(&value.to_string())?);
+            Ok(())
+        },
+    },
+    Field {
+        name: "collation_connection",
+        kind: Kind::Text,
+        get: |variables| {
+            Value::text(variables.collation.clone().map_or_else(|name| name, Collation::name))
+        },
+        set: |variables, value| {
+            let name = value.to_string();
+            variables.collation = Collation::named(&name).map_err(|_| name);
             Ok(())
         },
     },

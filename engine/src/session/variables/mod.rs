@@ -12,7 +12,7 @@ pub(super) use kind::exact_decimal;
 
 use self::sql_mode::SqlMode;
 use crate::optimizer::Settings;
-use crate::value::{Charset, Value};
+use crate::value::{Charset, Collation, Value};
 
 /// One connection's variables, or the global values that connections start with.
 #[derive(Debug, Clone)]
@@ -34,6 +34,10 @@ pub(super) struct Variables {
     pub foreign_key_checks: bool,
     pub default_storage_engine: String,
     pub client_charset: Charset,
+    /// Of string literals. A dump may set one that the engine lacks around a trigger, so that
+    /// one's name is kept, and refused by the statement that needs it.
+    pub collation: Result<Collation, String>,
+    pub check_constraint_checks: bool,
     /// What has been set of the variables that have no effect.
     idle: BTreeMap<&'static str, Value>,
 }
@@ -56,6 +60,8 @@ impl Default for Variables {
             foreign_key_checks: true,
             default_storage_engine: "InnoDB".to_owned(),
             client_charset: Charset::Utf8mb4,
+            collation: Ok(Collation::DEFAULT),
+            check_constraint_checks: true,
             idle: BTreeMap::new(),
         }
     }

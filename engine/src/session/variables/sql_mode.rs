@@ -5,6 +5,9 @@ use crate::error::{Error, Result};
 const DEFAULT: &str =
     "STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_AUTO_CREATE_USER,NO_ENGINE_SUBSTITUTION";
 
+/// What the mode of this name brings with it.
+const TRADITIONAL: &[&str] = &["STRICT_ALL_TABLES", "NO_ZERO_DATE", "NO_ZERO_IN_DATE"];
+
 /// Modes that are followed, or that only make a server refuse more.
 const ACCEPTED: &[&str] = &[
     "ALLOW_INVALID_DATES",
@@ -79,10 +82,11 @@ impl SqlMode {
 
     pub fn has(&self, mode: &str) -> bool {
         self.modes.contains(&mode)
+            || (TRADITIONAL.contains(&mode) && self.modes.contains(&"TRADITIONAL"))
     }
 
     pub fn is_strict(&self) -> bool {
-        self.has("STRICT_TRANS_TABLES") || self.has("STRICT_ALL_TABLES") || self.has("TRADITIONAL")
+        self.has("STRICT_TRANS_TABLES") || self.has("STRICT_ALL_TABLES")
     }
 
     pub fn check_supported(&self) -> Result<()> {

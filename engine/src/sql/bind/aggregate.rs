@@ -90,6 +90,23 @@ impl Binder<'_> {
         Ok(json)
     }
 
+    /// `COUNT(*)` of the innermost block.
+    pub fn count_rows(&mut self) -> Expr {
+        let count = Aggregate {
+            function: AggregateFunction::Count,
+            arguments: Vec::new(),
+            distinct: false,
+            order_by: Vec::new(),
+            slot: Slot(self.slots.len()),
+        };
+        let slot = self.register(
+            count,
+            Operand::constant(Value::Null, DataType::BIGINT),
+            self.blocks.len() - 1,
+        );
+        self.read(slot).expr
+    }
+
     /// The slot of this aggregate in the block at `level`. Equal ones share it.
     fn register(&mut self, aggregate: Aggregate, result: Operand, level: usize) -> Slot {
         self.blocks[level].uses.aggregates += 1;
@@ -112,7 +129,13 @@ impl Binder<'_> {
         );
         self.blocks[level].aggregates.push(aggregate);
         self.add_slot(
-            SlotInfo { name, data_type: result.expr.data_type, nullable, column: None },
+            SlotInfo {
+                name,
+                data_type: result.expr.data_type,
+                nullable,
+                column: None,
+                zerofill: None,
+            },
             result.traits,
         )
     }
@@ -208,7 +231,10 @@ fn typed(name: &str, operands: Vec<Operand>, separator: &[u8]) -> Result<Typed> 
             let [operand] = exactly(name, operands)?;
             let function =
                 if name == "min" { AggregateFunction::Min } else { AggregateFunction::Max };
-            let result = Operand { traits: operand.traits, ..of_type(operand.data_type().clone()) };
+            let result = Operand {
+                traits: Traits { zerofill: None, is_label: true, ..operand.traits },
+                ..of_type(operand.data_type().clone())
+            };
             Typed { function, arguments: vec![operand.expr], result }
         }
         _ => {

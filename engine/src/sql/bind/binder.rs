@@ -12,6 +12,8 @@ use crate::query::{
     BoundQuery, Expr, ExprKind, Query, Slot, SlotInfo, Source, SourceId, SourceKind,
 };
 
+use crate::value::Collation;
+
 /// Operators, joins and queries above one another, with views expanded. AND and OR count once.
 const MAX_DEPTH: usize = 2_000;
 
@@ -37,16 +39,31 @@ pub(super) struct Binder<'e> {
     pub assigned: Vec<(Slot, Option<Operand>)>,
     /// Over a single row: how far the slots of `VALUES(column)` are from the columns'.
     pub inserted_row: Option<usize>,
+    pub reads_assigned: bool,
+    /// Of string literals, and of text that is made from numbers and dates.
+    pub collation: Result<Collation>,
+    pub wildcards: Wildcards,
     select_ids: u32,
     places: u32,
     depth: usize,
     size: usize,
 }
 
+/// A view's `*` stands for the columns that there were when it was created.
+#[derive(Default)]
+pub(super) enum Wildcards {
+    #[default]
+    Current,
+    /// The qualified names of each one so far.
+    Recording(Vec<Vec<String>>),
+    Replaying(std::vec::IntoIter<Vec<String>>),
+}
+
 pub(super) fn column_info(column: &Column) -> (SlotInfo, Traits) {
     let (name, data_type) = (column.name.clone(), column.data_type.clone());
-    let traits = Traits::of_column(&data_type);
-    (SlotInfo { name, data_type, nullable: column.nullable, column: None }, traits)
+    let zerofill = column.zerofill_width();
+    let traits = Traits { zerofill, ..Traits::of_column(&data_type) };
+    (SlotInfo { name, data_type, nullable: column.nullable, column: None, zerofill }, traits)
 }
 
 impl<'e> Binder<'e> {
@@ -63,6 +80,9 @@ impl<'e> Binder<'e> {
             views: Vec::new(),
             assigned: Vec::new(),
             inserted_row: None,
+            reads_assigned: false,
+            collation: environment.collation(),
+            wildcards: Wildcards::Current,
             select_ids: 0,
             places: 0,
             depth: 0,

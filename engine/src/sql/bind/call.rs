@@ -4,13 +4,14 @@ use sqlparser::ast::{self, FunctionArg, FunctionArgExpr, FunctionArguments};
 
 use super::binder::{Binder, refuse};
 use super::expr::{last_part, unnested, unsupported};
-use super::operand::{Operand, Strength, convert};
+use super::operand::{Operand, Strength, cast, convert};
+use super::scope::bare_column;
 use super::{aggregate, fold, unify};
 use crate::error::{Code, Error, Result};
-use crate::function::{Builtin, Function, Parameter, Shape};
+use crate::function::{Builtin, CastKind, Function, Parameter, Shape};
 use crate::query::{CompareOp, Expr, ExprKind, Slot};
 use crate::suggestion::suggestion;
-use crate::value::{Collation, DataType, StrKind};
+use crate::value::{Collation, Comparison, DataType, StrKind};
 
 /// Functions whose result keeps the hidden decimals of a quotient.
 const KEEPING_DECIMALS: &[&str] = &["-", "abs", "%"];
@@ -115,6 +116,29 @@ impl Binder<'_> {
             ("isnull", 1) => Ok(fold::is_null(operands.remove(0).expr).into()),
             ("any_value", 1) => Ok(operands.remove(0)),
             ("least" | "greatest", 2..) => self.extreme(name, operands),
+            ("find_in_set", 2)
+                if self.is_table_column(&operands[1])
+                    && let Some(place) = place_in_set(&operands[0], &operands[1]) =>
+            {
+                Ok(place.into())
+            }
+            ("format" | "date_format", 3) => {
+                Err(Error::unsupported(format_args!("locales in {name}()")))
+            }
+            ("crc32", 2) => Err(Error::unsupported("crc32() of two arguments")),
+            ("last_insert_id", 1) => Err(Error::unsupported("last_insert_id() with an argument")),
+            ("bin" | "oct" | "conv", 1..)
+                if matches!(operands[0].data_type(), DataType::Bit { .. }) =>
+            {
+                let bits = operands.remove(0).number().expr;
+                operands
+                    .insert(0, cast(bits, DataType::BIGINT_UNSIGNED, CastKind::Implicit).into());
+                self.builtin(name, operands)
+            }
+            ("chr", 1) => {
+                let bytes = self.builtin("char", operands)?;
+                Ok(self.cast_to(bytes, DataType::varchar(1)))
+            }
             ("mod", _) => self.builtin("%", operands),
             ("rand", 0 | 1) => {
                 let seed: Vec<_> = operands.into_iter().map(Operand::integer).collect();
@@ -157,8 +181,9 @@ impl Binder<'_> {
 
     fn inserted_value(&mut self, column: &ast::Expr) -> Result<Operand> {
         let mut operand = self.expr(column)?;
-        let (ExprKind::Slot(slot), Some(distance)) = (&mut operand.expr.kind, self.inserted_row)
-        else {
+        let is_own = |&columns: &usize| bare_column(&operand).is_some_and(|slot| slot.0 < columns);
+        let distance = self.inserted_row.filter(is_own);
+        let (ExprKind::Slot(slot), Some(distance)) = (&mut operand.expr.kind, distance) else {
             return Err(Error::unsupported("VALUES() but of a column, in ON DUPLICATE KEY UPDATE"));
         };
         *slot = Slot(slot.0 + distance);
@@ -223,7 +248,7 @@ impl Binder<'_> {
             Parameter::Text => operand.string(collation),
             Parameter::Bytes => operand.string(Collation::BINARY),
             Parameter::Number => operand.number().expr,
-            Parameter::Integer => operand.integer(),
+            Parameter::Integer => fold::checked(operand.integer(), Comparison::Int),
             Parameter::Moment => self.moment(operand),
             Parameter::Span => {
                 let digits = super::temporal::second_digits(&operand);
@@ -233,6 +258,24 @@ impl Binder<'_> {
             Parameter::Any => operand.expr,
         }
     }
+}
+
+/// FIND_IN_SET of a constant in a SET column is the label's place in the column's definition.
+fn place_in_set(wanted: &Operand, set: &Operand) -> Option<Expr> {
+    let DataType::Enum { set: true, .. } = set.data_type() else {
+        return None;
+    };
+    let wanted = wanted.expr.as_constant().filter(|wanted| !wanted.is_null())?.to_bytes();
+    let is_label = !wanted.contains(&b',') && !wanted.ends_with(b" ");
+    let bit = Some(set.data_type().ordinal(&wanted)).filter(|&bit| bit != 0 && is_label)?;
+    let mask = Operand::constant(bit, DataType::BIGINT_UNSIGNED).expr;
+    let has_it = fold::builtin("&", vec![set.clone().sort_key(), mask], DataType::BIGINT_UNSIGNED);
+    let number = |number: u32| Operand::constant(i64::from(number), DataType::INT).expr;
+    let branches = vec![
+        (fold::is_null(set.expr.clone()), Operand::null().expr),
+        (has_it, number(bit.trailing_zeros() + 1)),
+    ];
+    Some(fold::case(branches, number(0), DataType::INT))
 }
 
 /// The operand's JSON text, which is never NULL.

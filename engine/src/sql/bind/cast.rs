@@ -43,10 +43,11 @@ impl Binder<'_> {
 
     pub fn cast_to(&self, operand: Operand, to: DataType) -> Operand {
         let expr = match to {
-            DataType::Str { .. } => operand.settled(),
+            DataType::Str { .. } => operand.padded(),
             DataType::Time { .. } => operand.expr,
             DataType::Date | DataType::DateTime { .. } => self.dated(operand.expr),
             _ if operand.data_type().is_bit_literal() => operand.number().expr,
+            _ if operand.traits.is_label => operand.plain_text().expr,
             _ => operand.json_scalar().expr,
         };
         // `name = BINARY 'x'` compares bytes, so that cast is as strong as a column.

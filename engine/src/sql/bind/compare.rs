@@ -15,6 +15,16 @@ pub(super) fn wrong_width(columns: usize) -> Error {
     Error::new(Code::OperandColumns, format!("Operand should contain {columns} column(s)"))
 }
 
+/// Whether it is a subquery that plainly has several columns.
+pub(super) fn is_wide(expr: &ast::Expr) -> bool {
+    let ast::Expr::Subquery(query) = unnested(expr) else { return false };
+    matches!(&*query.body, ast::SetExpr::Select(select) if select.projection.len() > 1)
+}
+
+pub(super) fn wide_subquery() -> Error {
+    Error::unsupported("a subquery of several columns here; compare it with a row of values")
+}
+
 /// The domain in which MariaDB compares two operands.
 pub(super) fn domain(left: &Operand, right: &Operand, operation: &str) -> Result<Comparison> {
     use Representation::{Date, DateTime, Decimal, Double, Int, Null, Str, Time, UInt};
@@ -22,7 +32,7 @@ pub(super) fn domain(left: &Operand, right: &Operand, operation: &str) -> Result
         _ if other.data_type().collation().is_some() || other.data_type().is_temporal() => {
             own.data_type().representation()
         }
-        DataType::Enum { .. } => Int,
+        DataType::Enum { .. } if !own.traits.is_label => Int,
         _ if own.data_type().is_bit_literal() => UInt,
         data_type => data_type.representation(),
     };
@@ -107,7 +117,7 @@ impl Binder<'_> {
 
     /// Makes the few conversions that [`Comparison::compare`] cannot make from a value alone.
     pub fn comparable(&self, operand: Operand, comparison: Comparison) -> Expr {
-        match (comparison, operand.data_type().collation()) {
+        let expr = match (comparison, operand.data_type().collation()) {
             (Comparison::Str(common), Some(own))
                 if common.is_binary() && needs_recoding(own.charset(), common.charset()) =>
             {
@@ -123,8 +133,12 @@ impl Binder<'_> {
                 }
             }
             (Comparison::Double, _) => operand.expr,
+            (Comparison::Time, _) if *operand.data_type() == DataType::Year => {
+                convert(operand.expr, &DataType::Time { digits: 0 })
+            }
             _ => operand.settled(),
-        }
+        };
+        fold::checked(expr, comparison)
     }
 
     pub fn compare(&self, op: CompareOp, left: Operand, right: Operand) -> Result<Expr> {
@@ -179,12 +193,19 @@ impl Binder<'_> {
             (row @ ast::Expr::Tuple(_), ast::Expr::Subquery(query)) => {
                 self.test_subquery(row, SubqueryTest::Row(op), query)
             }
+            (left, right) if is_wide(left) && is_wide(right) => Err(wide_subquery()),
             (ast::Expr::Subquery(query), row @ ast::Expr::Tuple(_)) => {
                 self.test_subquery(row, SubqueryTest::Row(op.flipped()), query)
             }
             _ => {
-                let unquoted = |row: Vec<_>| row.into_iter().map(Operand::json_scalar).collect();
-                let (left, right) = (unquoted(self.row(left)?), unquoted(self.row(right)?));
+                let (mut left, mut right) = (self.row(left)?, self.row(right)?);
+                let is_number = |side: &Operand| {
+                    side.data_type().collation().is_none() && !side.data_type().is_temporal()
+                };
+                if left.len() > 1 || !left.iter().chain(&right).any(is_number) {
+                    [left, right] = [left, right]
+                        .map(|row| row.into_iter().map(Operand::json_scalar).collect());
+                }
                 self.compare_rows(op, left, right)
             }
         }
@@ -263,6 +284,9 @@ impl Binder<'_> {
         if let [only] = items {
             return self.comparison(CompareOp::Eq, needle, only);
         }
+        if is_wide(needle) || items.iter().any(is_wide) {
+            return Err(wide_subquery());
+        }
         let mut needle = self.row(needle)?;
         if needle.len() == 1 {
             return self.in_values(needle.remove(0).unrounded(), items);
@@ -298,7 +322,12 @@ impl Binder<'_> {
                         None => self.comparable(needle.clone(), domain).data_type,
                     };
                     let (constant, comparison) =
-                        adapt(self.comparable(item, domain), &needle_type, domain);
+                        adapt(self.comparable(item.clone(), domain), &needle_type, domain);
+                    // It warns when it is read.
+                    if constant.as_constant().is_none() {
+                        others.push(item);
+                        continue;
+                    }
                     match lists
                         .iter_mut()
                         .find(|list| (list.domain, list.comparison) == (domain, comparison))

@@ -9,7 +9,7 @@ use super::operand::Operand;
 use super::{cast, fold, literal, unify};
 use crate::error::{Code, Error, Result};
 use crate::function::Function;
-use crate::query::{CompareOp, Expr, SubqueryTest};
+use crate::query::{CompareOp, Expr, ExprKind, SubqueryTest};
 use crate::value::{Collation, DataType};
 
 /// The expression inside any parentheses.
@@ -44,11 +44,40 @@ fn compare_op(op: &BinaryOperator) -> Option<CompareOp> {
 
 impl Binder<'_> {
     pub fn expr(&mut self, expr: &Ast) -> Result<Operand> {
-        self.deeper(1, |binder| binder.value(unnested(expr)))
+        let expr = unnested(expr);
+        let operand = self.deeper(1, |binder| binder.value(expr))?;
+        if matches!(expr, Ast::Prefixed { .. }) { Ok(operand) } else { self.in_connection(operand) }
     }
 
     pub fn condition(&mut self, expr: &Ast) -> Result<Expr> {
         self.expr(expr).map(Operand::condition)
+    }
+
+    /// A condition that picks rows. Here a date column that cannot be NULL `IS NULL` when it is zero.
+    pub fn filter(&mut self, expr: &Ast) -> Result<Expr> {
+        match unnested(expr) {
+            Ast::BinaryOp { left, op: op @ (BinaryOperator::And | BinaryOperator::Or), right } => {
+                let terms = self.deeper(1, |binder| binder.terms(left, op, right, Self::filter))?;
+                Ok(if *op == BinaryOperator::And { fold::and(terms) } else { fold::or(terms) })
+            }
+            Ast::IsNull(_) | Ast::Function(_) => {
+                self.condition(expr).map(|test| self.or_zero_date(test))
+            }
+            _ => self.condition(expr),
+        }
+    }
+
+    fn or_zero_date(&self, test: Expr) -> Expr {
+        let ExprKind::IsNull(column) = &test.kind else { return test };
+        let is_required =
+            matches!(column.kind, ExprKind::Slot(slot) if !self.slots[slot.0].nullable);
+        if !is_required || !matches!(column.data_type, DataType::Date | DataType::DateTime { .. }) {
+            return test;
+        }
+        let zero = Expr::constant(column.data_type.zero(), column.data_type.clone());
+        let is_zero =
+            fold::compare(CompareOp::Eq, column.data_type.comparison(), (**column).clone(), zero);
+        fold::or([test, is_zero])
     }
 
     pub fn exprs<'a>(&mut self, exprs: impl IntoIterator<Item = &'a Ast>) -> Result<Vec<Operand>> {
@@ -59,10 +88,13 @@ impl Binder<'_> {
         match expr {
             Ast::Identifier(name) => self.name(std::slice::from_ref(name)),
             Ast::CompoundIdentifier(path) => self.name(path),
+            Ast::Value(ast::ValueWithSpan { value: ast::Value::Placeholder(text), .. }) => {
+                self.parameter(text)
+            }
             Ast::Value(value) => literal::literal(&value.value),
             Ast::TypedString(typed) => literal::typed(typed),
             Ast::Prefixed { prefix, value } => {
-                literal::introduced(&prefix.value, &self.expr(value)?)
+                literal::introduced(&prefix.value, &self.value(value)?)
             }
             Ast::UnaryOp { op, expr: inner } => self.unary(op, inner),
             Ast::BinaryOp { left, op, right } => self.binary(left, op, right),
@@ -81,7 +113,7 @@ impl Binder<'_> {
         match expr {
             Ast::Cast { kind: ast::CastKind::Cast, expr, data_type, format: None } => self
                 .expr(expr)
-                .and_then(|operand| self.cast(operand, data_type, Collation::DEFAULT)),
+                .and_then(|operand| self.cast(operand, data_type, self.collation.clone()?)),
             Ast::Convert {
                 is_try: false, expr, data_type, charset: Some(charset), styles, ..
             } if styles.is_empty() => {
@@ -164,9 +196,11 @@ impl Binder<'_> {
         }
         let function = match (unnested(left), op, unnested(right)) {
             (_, BinaryOperator::And, _) => {
-                return Ok(fold::and(self.terms(left, op, right)?).into());
+                return Ok(fold::and(self.terms(left, op, right, Self::condition)?).into());
             }
-            (_, BinaryOperator::Or, _) => return Ok(fold::or(self.terms(left, op, right)?).into()),
+            (_, BinaryOperator::Or, _) => {
+                return Ok(fold::or(self.terms(left, op, right, Self::condition)?).into());
+            }
             (start, BinaryOperator::Plus | BinaryOperator::Minus, Ast::Interval(interval))
             | (Ast::Interval(interval), BinaryOperator::Plus, start) => {
                 return self.add_interval(start, interval, *op == BinaryOperator::Minus);
@@ -207,14 +241,20 @@ impl Binder<'_> {
     }
 
     /// The terms of a chain of AND or of OR, however it is bracketed, without recursion.
-    fn terms(&mut self, left: &Ast, op: &BinaryOperator, right: &Ast) -> Result<Vec<Expr>> {
+    fn terms(
+        &mut self,
+        left: &Ast,
+        op: &BinaryOperator,
+        right: &Ast,
+        bind: fn(&mut Self, &Ast) -> Result<Expr>,
+    ) -> Result<Vec<Expr>> {
         let (mut pending, mut terms) = (vec![right, left], Vec::new());
         while let Some(next) = pending.pop() {
             match unnested(next) {
                 Ast::BinaryOp { left, op: inner, right } if inner == op => {
                     pending.extend([&**right, left])
                 }
-                term => terms.push(self.condition(term)?),
+                term => terms.push(bind(self, term)?),
             }
         }
         Ok(terms)

@@ -38,6 +38,22 @@ pub(super) fn compare(op: CompareOp, comparison: Comparison, left: Expr, right: 
     }
 }
 
+/// Makes text warn, or a strict statement fail, where it is no number or no date. Of other types
+/// only constants are checked, which costs nothing for each row.
+pub(super) fn checked(expr: Expr, domain: Comparison) -> Expr {
+    let is_sound = match expr.as_constant() {
+        // MariaDB lets `id = ''` pass where it reads an index.
+        Some(Value::Str(text)) if text.is_empty() => true,
+        Some(value) => value.is_null() || domain.reads_whole(value),
+        None => matches!(domain, Comparison::Str(_)) || expr.data_type.collation().is_none(),
+    };
+    if is_sound {
+        return expr;
+    }
+    let data_type = expr.data_type.clone();
+    call(Function::Checked(domain), vec![expr], data_type)
+}
+
 pub(super) fn is_null(expr: Expr) -> Expr {
     match expr.as_constant() {
         Some(value) => truth(Some(value.is_null())),

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use sqlparser::ast::{self, JoinConstraint, TableFactor};
 
-use super::binder::{Binder, column_info, refuse};
+use super::binder::{Binder, Wildcards, column_info, refuse};
 use super::expr::{last_part, unsupported};
 use super::fold;
 use super::operand::Traits;
@@ -94,7 +94,9 @@ impl Binder<'_> {
         let on = match constraint {
             JoinConstraint::None => None,
             JoinConstraint::On(condition) => {
-                Some(self.seeing(scope.clone(), |binder| binder.condition(condition))?)
+                let bind =
+                    if operator == JoinOperator::Left { Self::condition } else { Self::filter };
+                Some(self.seeing(scope.clone(), |binder| bind(binder, condition))?)
             }
             JoinConstraint::Using(names) => {
                 let names: Vec<_> = names.iter().map(|name| last_part(name).to_owned()).collect();
@@ -283,8 +285,14 @@ impl Binder<'_> {
             ));
         }
         self.views.push(view.clone());
+        let collation = std::mem::replace(&mut self.collation, Ok(view.collation));
+        let wildcards = std::mem::replace(
+            &mut self.wildcards,
+            Wildcards::Replaying(view.wildcards.clone().into_iter()),
+        );
         let query =
             parse::with_stack_for(view.sql.len(), || self.apart(None, &*parse::query(&view.sql)?));
+        (self.collation, self.wildcards) = (collation, wildcards);
         self.views.pop();
         self.derived(alias, query?, &view.columns)
     }
@@ -325,7 +333,9 @@ impl Binder<'_> {
 
     pub fn derived_source(&mut self, alias: &str, query: &Query) -> Result<SourceId> {
         let column = |slot: Slot| {
-            (self.slots[slot.0].clone(), Traits::of_column(&self.slots[slot.0].data_type))
+            let info = self.slots[slot.0].clone();
+            let traits = Traits { zerofill: info.zerofill, ..Traits::of_column(&info.data_type) };
+            (info, traits)
         };
         let columns: Vec<_> = query.columns().into_iter().map(column).collect();
         self.add_source(alias, SourceKind::Derived, columns)

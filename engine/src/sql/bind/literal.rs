@@ -3,7 +3,7 @@
 use sqlparser::ast;
 
 use super::binder::Binder;
-use super::operand::{Operand, Strength};
+use super::operand::{Operand, Strength, convert};
 use super::{Constant, fold};
 use crate::error::{Code, Error, Result};
 use crate::function::from_hex;
@@ -14,9 +14,16 @@ pub(super) fn literal(literal: &ast::Value) -> Result<Operand> {
     match literal {
         ast::Value::Null => Ok(Operand::null()),
         ast::Value::Boolean(truth) => Ok(fold::truth(Some(*truth)).into()),
+        ast::Value::Number(text, _) if let Some(digits) = text.strip_prefix("0x") => {
+            bits(from_hex(digits.as_bytes()), literal)
+        }
         ast::Value::Number(text, _) => number(text),
         ast::Value::SingleQuotedString(text) => Ok(Operand::text(text)),
-        ast::Value::HexStringLiteral(digits) => bits(from_hex(digits.as_bytes()), literal),
+        ast::Value::HexStringLiteral(digits) => {
+            let bytes = from_hex(digits.as_bytes()).unwrap_or_default();
+            let data_type = DataType::varbinary(bytes.len() as u32);
+            Ok(Operand::constant(bytes, data_type))
+        }
         ast::Value::SingleQuotedByteStringLiteral(digits) => {
             let byte = |digits| u8::from_str_radix(str::from_utf8(digits).ok()?, 2).ok();
             bits(digits.as_bytes().rchunks(8).rev().map(byte).collect(), literal)
@@ -116,13 +123,59 @@ impl From<Constant> for Operand {
 }
 
 impl Binder<'_> {
+    /// `text` is a placeholder's.
+    pub fn parameter(&self, text: &str) -> Result<Operand> {
+        let value = text[1..].parse().ok().and_then(|offset| self.environment.parameter(offset));
+        let missing =
+            || Error::new(Code::Syntax, "'?' is only for prepared statements; write its value");
+        let Constant { value, data_type } = value.ok_or_else(missing)?;
+        Ok(Operand::constant(value, data_type))
+    }
+
+    /// Gives the connection's collation to text that has none of its own.
+    pub fn in_connection(&self, operand: Operand) -> Result<Operand> {
+        let has_none = operand.traits.strength == Strength::Literal
+            && matches!(
+                operand.data_type(),
+                DataType::Str {
+                    kind: StrKind::Varchar | StrKind::Text,
+                    collation: Collation::DEFAULT,
+                    ..
+                }
+            );
+        if !has_none {
+            return Ok(operand);
+        }
+        let collation = self.collation.clone()?;
+        let text = operand.expr.as_constant().map_or(&[][..], Value::bytes);
+        if collation == Collation::DEFAULT || collation.charset().admit(text).is_err() {
+            return Ok(operand);
+        }
+        let to = DataType::string(
+            text.len().max(operand.data_type().max_chars() as usize) as u64,
+            collation,
+        );
+        Ok(convert(operand.expr, &to).into())
+    }
+
     /// The value of `@name` or `@@name`, or `None` if this is a column's name.
     pub fn variable(&self, path: &[ast::Ident]) -> Option<Result<Operand>> {
         path.first().filter(|first| first.quote_style.is_none() && first.value.starts_with('@'))?;
         let name = path.iter().map(|part| part.value.as_str()).collect::<Vec<_>>().join(".");
         Some(match name.strip_prefix("@@") {
             Some(name) => self.environment.system_variable(name).map(Operand::from),
-            None => Ok(self.environment.user_variable(&name[1..]).into()),
+            None => Ok(kept_in_variable(self.environment.user_variable(&name[1..]).into())),
         })
+    }
+}
+
+/// A user variable holds only numbers and plain strings.
+fn kept_in_variable(mut operand: Operand) -> Operand {
+    if operand.data_type().is_bit_literal() {
+        operand.expr.data_type = DataType::varbinary(operand.data_type().max_chars());
+    }
+    match operand.data_type().is_temporal() {
+        true => Operand::new(operand.string(Collation::DEFAULT), Strength::Converted),
+        false => operand.plain_text(),
     }
 }

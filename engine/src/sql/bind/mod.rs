@@ -18,6 +18,7 @@ mod json_table;
 mod literal;
 mod operand;
 mod query;
+mod rollup;
 mod scope;
 mod select;
 mod subquery;
@@ -26,14 +27,18 @@ mod unify;
 
 use sqlparser::ast;
 
-use self::binder::Binder;
+use self::binder::{Binder, Wildcards};
+use self::operand::Traits;
 use self::query::Purpose;
 use self::scope::Block;
 use crate::catalog::{Object, TableSchema};
 use crate::error::{Error, Result};
-use crate::query::{BoundQuery, Expr, ExprKind, SourceId, SourceKind};
+use crate::query::{
+    BoundQuery, CompareOp, Expr, ExprKind, Query, Relation, SlotInfo, Source, SourceId, SourceKind,
+    SubqueryTest,
+};
 use crate::sql::parse::Assignment;
-use crate::value::{DataType, DateTime, Value};
+use crate::value::{Collation, DataType, DateTime, Value};
 
 /// What a statement's names refer to.
 pub(crate) trait Environment {
@@ -51,6 +56,12 @@ pub(crate) trait Environment {
     /// The value of `version`, `user`, `connection_id`, `last_insert_id`, `row_count` or
     /// `found_rows`.
     fn session_function(&self, name: &str) -> Option<Constant>;
+
+    /// `collation_connection`.
+    fn collation(&self) -> Result<Collation>;
+
+    /// The value of the `?` at this byte of a prepared statement.
+    fn parameter(&self, offset: usize) -> Option<Constant>;
 
     /// When the statement started.
     fn now(&self) -> DateTime;
@@ -75,6 +86,21 @@ pub(crate) struct BoundUpdate {
 
 pub(crate) fn query(environment: &dyn Environment, query: &ast::Query) -> Result<BoundQuery> {
     query_for(Purpose::Rows, environment, query)
+}
+
+/// A view's query, and the columns that each `*` in it stands for now.
+pub(crate) fn view(
+    environment: &dyn Environment,
+    query: &ast::Query,
+) -> Result<(BoundQuery, Vec<Vec<String>>)> {
+    let mut binder = Binder::new(environment);
+    binder.wildcards = Wildcards::Recording(Vec::new());
+    let query = binder.query(query, Purpose::Rows)?;
+    let wildcards = match std::mem::take(&mut binder.wildcards) {
+        Wildcards::Recording(all) => all,
+        _ => Vec::new(),
+    };
+    Ok((binder.finish(query), wildcards))
 }
 
 /// The query of `INSERT ... SELECT`, whose quotients keep the decimals that a client is not shown.
@@ -106,10 +132,37 @@ pub(crate) fn update(
     let query = binder.query(rows, Purpose::Update(assignments))?;
     let targets: Vec<_> =
         binder.assigned.iter().filter_map(|(slot, _)| binder.slots[slot.0].column).collect();
+    if binder.reads_assigned && has_no_set_order(&query, &binder.sources, &targets) {
+        return Err(Error::unsupported(
+            "reading a column that the same UPDATE has set, beside a join or such a subquery: \
+ in MariaDB the value depends on the plan; repeat the expression, or reorder the assignments",
+        ));
+    }
     for &(source, column) in &targets {
         binder.sources[source.0].assigned.push(column);
     }
     Ok(BoundUpdate { query: binder.finish(query), targets })
+}
+
+/// Whether MariaDB runs an UPDATE as one of several tables, whose assignments have no set order.
+fn has_no_set_order(query: &Query, sources: &[Source], targets: &[(SourceId, usize)]) -> bool {
+    fn has_semi_join(filter: &Expr) -> bool {
+        match &filter.kind {
+            ExprKind::And(terms) => terms.iter().any(has_semi_join),
+            kind => {
+                matches!(kind, ExprKind::Subquery { test: SubqueryTest::Any(CompareOp::Eq), .. })
+            }
+        }
+    }
+    let (Query::Select(select), Some((target, _))) = (query, targets.first()) else { return false };
+    let version = |source: &Source| match &source.kind {
+        SourceKind::Table(table) => Some(table.schema.version),
+        _ => None,
+    };
+    let uses = sources.iter().filter(|source| version(source) == version(&sources[target.0]));
+    !matches!(select.from, Some(Relation::Table(_)))
+        || uses.count() > 1
+        || select.filter.as_ref().is_some_and(has_semi_join)
 }
 
 /// An expression's value, or `None` if only running [`expressions`] can tell.
@@ -140,10 +193,37 @@ pub(crate) fn row_expression(
     table: &TableSchema,
     expr: &ast::Expr,
 ) -> Result<Expr> {
+    row_expression_beside(environment, table, &[], expr)
+}
+
+/// A table's alias and its columns.
+pub(crate) type NamedColumns = (String, Vec<SlotInfo>);
+
+/// As [`row_expression`], with the columns of some `others` from slot 2n on.
+pub(crate) fn row_expression_beside(
+    environment: &dyn Environment,
+    table: &TableSchema,
+    others: &[NamedColumns],
+    expr: &ast::Expr,
+) -> Result<Expr> {
     let mut binder = Binder::new(environment);
     let columns = table.columns.iter().map(binder::column_info);
-    let source = binder.add_source(&table.name, SourceKind::Derived, columns)?;
+    let source = binder.add_source(&table.name, SourceKind::Derived, columns.clone())?;
+    if !others.is_empty() {
+        binder.add_source("", SourceKind::Derived, columns)?;
+        let mut outer = Block::default();
+        for (alias, columns) in others {
+            let columns =
+                columns.iter().map(|info| (info.clone(), Traits::of_column(&info.data_type)));
+            let other = binder.add_source(alias, SourceKind::Derived, columns)?;
+            outer.scope.sources.push(other);
+            outer.scope.columns.extend(&binder.sources[other.0].slots);
+        }
+        binder.blocks.push(outer);
+    }
     binder.blocks.push(Block { scope: binder.scope_of(source), ..Block::default() });
+    // A table's own expressions mean the same on every connection.
+    binder.collation = Ok(Collation::DEFAULT);
     binder.inserted_row = Some(table.columns.len());
     Ok(binder.expr(expr)?.expr)
 }

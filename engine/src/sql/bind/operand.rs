@@ -20,6 +20,10 @@ pub(super) struct Traits {
     pub shown_scale: Option<u8>,
     /// It comes straight from JSON_EXTRACT.
     pub is_extracted: bool,
+    /// It is a ZEROFILL column, whose text has this width.
+    pub zerofill: Option<u8>,
+    /// If it is an ENUM, it has lost its number, as the result of MIN or MAX has.
+    pub is_label: bool,
 }
 
 /// Whose collation wins when two strings meet. The first is the strongest.
@@ -37,7 +41,7 @@ pub(super) enum Strength {
 
 impl Traits {
     pub fn new(strength: Strength) -> Self {
-        Self { strength, shown_scale: None, is_extracted: false }
+        Self { strength, shown_scale: None, is_extracted: false, zerofill: None, is_label: false }
     }
 
     pub fn of_column(data_type: &DataType) -> Self {
@@ -119,6 +123,7 @@ impl Operand {
                 return cast(self.expr, DataType::BIGINT_UNSIGNED, CastKind::Store).into();
             }
             DataType::Null => DataType::fixed_double(Some(0)),
+            DataType::Enum { .. } if self.traits.is_label => return self.plain_text().number(),
             DataType::Str { .. } => DataType::DOUBLE,
             DataType::Enum { .. } => DataType::BIGINT,
             temporal if temporal.is_temporal() => match temporal.scale() {
@@ -127,7 +132,7 @@ impl Operand {
             },
             _ => return self,
         };
-        convert(self.json_scalar().expr, &data_type).into()
+        convert(self.json_number(), &data_type).into()
     }
 
     /// As something that [`Value::to_i64`] reads rightly.
@@ -135,8 +140,34 @@ impl Operand {
         match self.data_type() {
             DataType::Enum { .. } => self.number().expr,
             _ if self.data_type().is_bit_literal() => self.number().expr,
-            _ => self.json_scalar().expr,
+            _ => self.json_number(),
         }
+    }
+
+    /// An ENUM or a ZEROFILL number as the string that it prints as. Anything else stays.
+    pub fn plain_text(self) -> Self {
+        let chars = u64::from(self.data_type().max_chars());
+        let expr = match (self.data_type(), self.traits.zerofill) {
+            (&DataType::Enum { collation, .. }, _) => {
+                cast(self.expr, DataType::string(chars, collation), CastKind::Implicit)
+            }
+            (_, Some(width)) => {
+                let data_type = DataType::varchar(u32::from(width).max(chars as u32));
+                let width = Self::constant(i64::from(width), DataType::INT).expr;
+                fold::builtin("zero filled", vec![convert(self.expr, &data_type), width], data_type)
+            }
+            _ => return self,
+        };
+        Self::new(expr, self.traits.strength.min(Strength::Literal))
+    }
+
+    /// Where a number is wanted, JSON's `true` is 1.
+    fn json_number(mut self) -> Expr {
+        if self.traits.is_extracted {
+            let data_type = self.data_type().clone();
+            self.expr = fold::builtin("as number", vec![self.expr], data_type);
+        }
+        self.json_scalar().expr
     }
 
     /// As something whose [`Value::truth`] is right.
@@ -144,9 +175,14 @@ impl Operand {
         if self.data_type().collation().is_some() { self.number().expr } else { self.expr }
     }
 
+    /// As [`Self::settled`], where it is about to become text.
+    pub fn padded(self) -> Expr {
+        if self.traits.zerofill.is_some() { self.plain_text().expr } else { self.settled() }
+    }
+
     /// As a string in this collation.
     pub fn string(self, collation: Collation) -> Expr {
-        let expr = self.settled();
+        let expr = self.padded();
         match expr.data_type.collation().map(Collation::charset) {
             Some(own)
                 if own == collation.charset() || !needs_recoding(own, collation.charset()) =>

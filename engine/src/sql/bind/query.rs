@@ -48,14 +48,20 @@ pub(super) struct NamedQuery {
 /// A query is worth this many levels of the nesting limit.
 const QUERY_LEVELS: usize = 8;
 
-fn limit(clause: Option<&ast::LimitClause>) -> Result<Option<Limit>> {
+fn limit(binder: &mut Binder, clause: Option<&ast::LimitClause>) -> Result<Option<Limit>> {
     let Some(clause) = clause else { return Ok(None) };
     let ast::LimitClause::LimitOffset { limit, offset, limit_by } = clause else {
         return Err(unsupported(clause));
     };
     refuse([(!limit_by.is_empty(), "LIMIT BY")])?;
-    let number =
-        |expr: &ast::Expr| expr.to_string().parse::<u64>().map_err(|_| unsupported(clause));
+    let mut number = |expr: &ast::Expr| {
+        let count = binder.expr(expr)?.expr;
+        let count = count
+            .as_constant()
+            .map_or(-1, |count| if count.is_null() { 0 } else { count.to_i128() });
+        u64::try_from(count)
+            .map_err(|_| Error::new(Code::WrongArguments, "LIMIT takes a count of rows"))
+    };
     let offset = offset.as_ref().map_or(Ok(0), |offset| number(&offset.value))?;
     Ok(Some(Limit { offset, count: limit.as_ref().map_or(Ok(u64::MAX), number)? }))
 }
@@ -86,7 +92,7 @@ impl Binder<'_> {
             }
             Some(other) => return Err(unsupported(other)),
         };
-        let limit = limit(limit_clause.as_ref())?;
+        let limit = limit(self, limit_clause.as_ref())?;
         let outer = self.named_queries.clone();
         with.iter().try_for_each(|with| self.declare(with))?;
         let bound = self.deeper(QUERY_LEVELS, |binder| binder.body(body, order_by, limit, purpose));
@@ -185,7 +191,7 @@ impl Binder<'_> {
         }
     }
 
-    fn combine(
+    pub fn combine(
         &mut self,
         left: Query,
         operator: SetOperator,
@@ -229,7 +235,7 @@ impl Binder<'_> {
     }
 
     /// Gives every part the types that hold the values of them all.
-    fn unify_parts(&mut self, tree: &mut Query) -> Result<()> {
+    pub fn unify_parts(&mut self, tree: &mut Query) -> Result<()> {
         let (mut pending, mut leaves) = (vec![&*tree], Vec::new());
         while let Some(next) = pending.pop() {
             match next {
@@ -265,7 +271,7 @@ impl Binder<'_> {
             }
             Query::Compound(_) if differs => {
                 let inner = std::mem::replace(query, Query::Select(Box::default()));
-                *query = self.select_all_from(inner)?;
+                *query = Query::Select(self.select_all_from(inner)?.into());
                 return self.retype(query, types);
             }
             Query::Compound(_) => {}
@@ -278,11 +284,12 @@ impl Binder<'_> {
         }
         for (slot, (to, traits)) in query.columns().into_iter().zip(types) {
             (self.slots[slot.0].data_type, self.traits[slot.0]) = (to.clone(), *traits);
+            self.slots[slot.0].zerofill = None;
         }
         Ok(())
     }
 
-    fn select_all_from(&mut self, query: Query) -> Result<Query> {
+    pub fn select_all_from(&mut self, query: Query) -> Result<Select> {
         let id = self.next_select_id();
         let source = self.derived_source("__ordered", &query)?;
         let slots = self.sources[source.0].slots.clone();
@@ -291,15 +298,12 @@ impl Binder<'_> {
             Output { expr: self.read(slot).expr, slot: self.add_slot(info, self.traits[slot.0]) }
         };
         let outputs = slots.into_iter().map(output).collect();
-        Ok(Query::Select(
-            Select {
-                id,
-                from: Some(Relation::Derived { source, query }),
-                outputs,
-                ..Select::default()
-            }
-            .into(),
-        ))
+        Ok(Select {
+            id,
+            from: Some(Relation::Derived { source, query }),
+            outputs,
+            ..Select::default()
+        })
     }
 
     /// Sorts and cuts the finished rows of a query.

@@ -108,6 +108,12 @@ impl Binder<'_> {
         })
     }
 
+    pub fn is_table_column(&self, operand: &Operand) -> bool {
+        let column = bare_column(operand).and_then(|slot| self.slots[slot.0].column);
+        column
+            .is_some_and(|(source, _)| matches!(self.sources[source.0].kind, SourceKind::Table(_)))
+    }
+
     pub fn qualified_name(&self, slot: Slot) -> String {
         let info = &self.slots[slot.0];
         match info.column {
@@ -228,7 +234,10 @@ impl Binder<'_> {
         let assigned = self.assigned.iter().rfind(|(target, _)| *target == slot).cloned();
         match assigned.filter(|_| self.blocks[level].clause == Clause::Set) {
             None => Ok(self.read(slot)),
-            Some((_, Some(value))) if !is_volatile(&value.expr) => self.copy(&value),
+            Some((_, Some(value))) if !is_volatile(&value.expr) => {
+                self.reads_assigned = true;
+                self.copy(&value)
+            }
             Some(_) => Err(Error::unsupported(
                 "reading a column that the same UPDATE set to DEFAULT or at random",
             )),

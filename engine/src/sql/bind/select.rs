@@ -2,15 +2,15 @@
 
 use sqlparser::ast::{self, SelectItem};
 
-use super::binder::{Binder, refuse};
+use super::binder::{Binder, Wildcards, refuse};
 use super::expr::{unnested, unsupported};
 use super::operand::{Operand, Traits, cast, is_volatile};
 use super::query::Purpose;
-use super::scope::{Block, Clause, Item, bare_column};
+use super::scope::{Block, Clause, Item, bare_column, same_name};
 use crate::error::{Code, Error, Result};
 use crate::function::{CastKind, Function};
 use crate::query::{
-    Expr, ExprKind, Limit, Output, Query, Select, SlotInfo, SortKey, SourceKind, SubqueryTest,
+    Expr, ExprKind, Limit, Output, Query, Select, Slot, SlotInfo, SortKey, SourceKind, SubqueryTest,
 };
 use crate::sql::parse::Assignment;
 use crate::value::DataType;
@@ -40,7 +40,7 @@ fn checked_group_by(select: &ast::Select) -> Result<&[ast::Expr]> {
         prewhere: None,
         selection: _,
         connect_by,
-        group_by: ast::GroupByExpr::Expressions(keys, modifiers),
+        group_by: ast::GroupByExpr::Expressions(keys, _),
         cluster_by,
         distribute_by,
         sort_by,
@@ -55,7 +55,6 @@ fn checked_group_by(select: &ast::Select) -> Result<&[ast::Expr]> {
         return Err(unsupported(select));
     };
     refuse([
-        (!modifiers.is_empty(), "WITH ROLLUP"),
         (!named_window.is_empty(), "window functions"),
         (
             select_modifiers.as_ref().is_some_and(|modifiers| modifiers.sql_calc_found_rows),
@@ -90,6 +89,23 @@ impl Binder<'_> {
         limit: Option<Limit>,
         purpose: Purpose,
     ) -> Result<Query> {
+        match &select.group_by {
+            ast::GroupByExpr::Expressions(keys, modifiers) if !modifiers.is_empty() => {
+                self.rollup(select, keys.len(), order_by, limit)
+            }
+            _ => self.select_level(select, order_by, limit, purpose, None),
+        }
+    }
+
+    /// With `kept_keys`, the level of a ROLLUP that groups by only so many of its keys.
+    pub fn select_level(
+        &mut self,
+        select: &ast::Select,
+        order_by: &[ast::OrderByExpr],
+        limit: Option<Limit>,
+        purpose: Purpose,
+        kept_keys: Option<usize>,
+    ) -> Result<Query> {
         let group_by = checked_group_by(select)?;
         let mut bound = Select {
             id: self.next_select_id(),
@@ -108,8 +124,11 @@ impl Binder<'_> {
                 _ => binder.select_list(&select.projection)?,
             }
             bound.filter = binder.clause(Clause::Where, select.selection.as_ref())?;
-            let groups = binder.group_by(group_by)?;
+            let mut groups = binder.group_by(group_by)?;
             bound.having = binder.clause(Clause::Having, select.having.as_ref())?;
+            if let Some(kept) = kept_keys {
+                binder.roll_up(&mut bound, &mut groups, kept)?;
+            }
             let sorts_outside = binder.sorts_by_random_item(order_by);
             bound.order_by = match order_by {
                 [] => groups
@@ -166,7 +185,7 @@ impl Binder<'_> {
 
     fn clause(&mut self, clause: Clause, condition: Option<&ast::Expr>) -> Result<Option<Expr>> {
         self.block().clause = clause;
-        condition.map(|condition| self.condition(condition)).transpose()
+        condition.map(|condition| self.filter(condition)).transpose()
     }
 
     fn add_item(&mut self, name: String, expr: &ast::Expr) -> Result<()> {
@@ -223,7 +242,7 @@ impl Binder<'_> {
             }
         };
         let visible: Vec<_> = slots.into_iter().filter(|&slot| self.is_visible(slot)).collect();
-        for slot in visible {
+        for slot in self.frozen(visible)? {
             let item = Item {
                 name: self.slots[slot.0].name.clone(),
                 operand: self.copy(&self.read(slot))?,
@@ -232,6 +251,39 @@ impl Binder<'_> {
             self.block().items.push(item);
         }
         Ok(())
+    }
+
+    /// Of the columns that a `*` finds now, those that it found when its view was created.
+    fn frozen(&mut self, slots: Vec<Slot>) -> Result<Vec<Slot>> {
+        if matches!(self.wildcards, Wildcards::Current) {
+            return Ok(slots);
+        }
+        let names: Vec<_> = slots.iter().map(|&slot| self.qualified_name(slot)).collect();
+        let wanted = match &mut self.wildcards {
+            Wildcards::Replaying(all) => all.next().filter(|wanted| *wanted != names),
+            Wildcards::Recording(all) => {
+                all.push(names);
+                return Ok(slots);
+            }
+            Wildcards::Current => None,
+        };
+        let find = |wanted: &String| {
+            let gone = || {
+                Error::new(
+                    Code::ViewInvalid,
+                    format!("A view refers to '{wanted}', which is gone; create the view again"),
+                )
+            };
+            names
+                .iter()
+                .position(|name| same_name(name, wanted))
+                .map(|at| slots[at])
+                .ok_or_else(gone)
+        };
+        match wanted {
+            Some(wanted) => wanted.iter().map(find).collect(),
+            None => Ok(slots),
+        }
     }
 
     /// UPDATE's SET, in place of a select list.
@@ -339,7 +391,13 @@ impl Binder<'_> {
                 expr.data_type = DataType::varbinary(expr.data_type.max_chars());
             }
             let nullable = self.may_be_null(&expr, may_lack_a_row);
-            let info = SlotInfo { name, data_type: expr.data_type.clone(), nullable, column: None };
+            let info = SlotInfo {
+                name,
+                data_type: expr.data_type.clone(),
+                nullable,
+                column: None,
+                zerofill: traits.zerofill,
+            };
             Output { expr, slot: self.add_slot(info, Traits { is_extracted: false, ..traits }) }
         };
         items.into_iter().map(output).collect()

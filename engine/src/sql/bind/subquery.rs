@@ -5,9 +5,9 @@ use std::sync::Arc;
 use sqlparser::ast;
 
 use super::binder::{Binder, refuse};
-use super::compare::{domain, wrong_width};
+use super::compare::{domain, is_wide, wide_subquery, wrong_width};
 use super::fold;
-use super::operand::Operand;
+use super::operand::{Operand, Traits};
 use super::query::Purpose;
 use crate::error::{Error, Result};
 use crate::query::{CompareOp, Expr, ExprKind, Query, SubqueryTest};
@@ -40,10 +40,8 @@ impl Binder<'_> {
         let query = self.inner_query(query, Purpose::Scalar)?;
         let [column] = query.columns()[..] else { return Err(wrong_width(1)) };
         let Operand { expr, traits } = self.read(column);
-        Ok(Operand {
-            expr: subquery(SubqueryTest::Scalar, Vec::new(), query, expr.data_type),
-            traits,
-        })
+        let expr = subquery(SubqueryTest::Scalar, Vec::new(), query, expr.data_type);
+        Ok(Operand { expr, traits: Traits { zerofill: None, ..traits } }.plain_text())
     }
 
     pub fn exists(&mut self, query: &ast::Query) -> Result<Expr> {
@@ -73,6 +71,9 @@ impl Binder<'_> {
         test: SubqueryTest,
         query: &ast::Query,
     ) -> Result<Expr> {
+        if is_wide(left) {
+            return Err(wide_subquery());
+        }
         let row = self.row(left)?;
         let mut query = self.inner_query(query, Purpose::Set)?;
         if row.len() > 1 && matches!(test, SubqueryTest::Any(op) if op != CompareOp::Eq) {

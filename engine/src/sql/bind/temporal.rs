@@ -9,7 +9,7 @@ use super::operand::{Operand, convert};
 use crate::error::{Code, Error, Result};
 use crate::function::{Function, Unit};
 use crate::query::Expr;
-use crate::value::{DataType, Value};
+use crate::value::{DataType, Rounding, Value};
 
 /// The digits of a second's fraction that an operand has as a time.
 pub(super) fn second_digits(operand: &Operand) -> u8 {
@@ -30,8 +30,11 @@ fn unit(name: &dyn ToString) -> Result<Unit> {
 }
 
 impl Binder<'_> {
-    /// Puts a TIME on today's date, and leaves anything else.
+    /// Puts a TIME on today's date, makes a YEAR a date, and leaves anything else.
     pub fn dated(&self, expr: Expr) -> Expr {
+        if expr.data_type == DataType::Year {
+            return convert(expr, &DataType::Date);
+        }
         let DataType::Time { digits } = expr.data_type else { return expr };
         let today = Expr::constant(self.environment.now().date().into(), DataType::Date);
         fold::builtin("addtime", vec![today, expr], DataType::DateTime { digits })
@@ -119,6 +122,12 @@ impl Binder<'_> {
                 name,
                 vec![Operand::constant(now.truncated(0), DataType::DateTime { digits: 0 })],
             ),
+            ("round" | "truncate", 1 | 2) | ("floor" | "ceil" | "ceiling", 1)
+                if operands[0].data_type().is_temporal()
+                    && *operands[0].data_type() != DataType::Date =>
+            {
+                rounded(name, operands)
+            }
             ("date", 1) => Ok(self.cast_to(operands.remove(0), DataType::Date)),
             ("time", 1) => {
                 let digits = second_digits(&operands[0]);
@@ -143,6 +152,29 @@ impl Binder<'_> {
             _ => self.builtin(name, operands),
         }
     }
+}
+
+/// ROUND and its kin keep a time a time.
+fn rounded(name: &str, mut operands: Vec<Operand>) -> Result<Operand> {
+    let digits = match operands.get(1).map(|digits| digits.expr.as_constant()) {
+        None => 0,
+        Some(Some(digits)) if !digits.is_null() => digits.to_i64().clamp(0, 6) as u8,
+        Some(_) => {
+            return Err(Error::unsupported("rounding a time to digits that are not a constant"));
+        }
+    };
+    let rounding = match name {
+        "round" => Rounding::Nearest,
+        "truncate" => Rounding::TowardZero,
+        "floor" => Rounding::Floor,
+        _ => Rounding::Ceiling,
+    };
+    let time = operands.swap_remove(0).expr;
+    let data_type = match time.data_type {
+        DataType::Time { .. } => DataType::Time { digits },
+        _ => DataType::DateTime { digits },
+    };
+    Ok(fold::call(Function::RoundTime(rounding), vec![time], data_type).into())
 }
 
 /// The argument of `NOW(6)`.

@@ -140,7 +140,7 @@ impl Binder<'_> {
     /// Converts an operand to the type that it has in common with others.
     pub fn conform(&self, operand: Operand, to: &DataType) -> Expr {
         match to.representation() {
-            Representation::Str => convert(operand.settled(), to),
+            Representation::Str => convert(operand.padded(), to),
             Representation::Date | Representation::DateTime => {
                 convert(self.dated(operand.expr), to)
             }

@@ -35,6 +35,9 @@ pub(crate) enum Definition {
     RenameTables(Vec<(TableName, TableName)>),
     DropTables {
         tables: Vec<TableName>,
+        /// Only temporary tables are meant.
+        temporary: bool,
+
         if_exists: bool,
     },
     Truncate(TableName),
@@ -100,6 +103,8 @@ pub(crate) struct Options {
     pub comment: Option<String>,
     /// A `PARTITION BY` clause was passed over.
     pub partitioned: bool,
+    /// So was `WITH SYSTEM VERSIONING`.
+    pub versioned: bool,
     /// The rest, such as `ROW_FORMAT`, with names in upper case.
     pub others: Vec<(String, String)>,
 }
@@ -117,6 +122,8 @@ pub(crate) struct ColumnDefinition {
     pub auto_increment: bool,
     /// `AS (expression)`, virtual or stored.
     pub generated: Option<ast::Expr>,
+    /// Whether a generated column is declared STORED. Every one is.
+    pub stored: bool,
     pub invisible: bool,
     pub comment: Option<String>,
 }
@@ -242,6 +249,8 @@ pub(crate) enum Alteration {
         name: String,
         ignored: bool,
     },
+    /// It is passed over if the table lacks the column or the index that it names.
+    IfExists(Box<Alteration>),
     Rename(TableName),
     Options(Options),
     ConvertCharset {

@@ -206,8 +206,8 @@ fn number(text: &[u8]) -> (Kind, usize) {
 }
 
 fn symbol_length(text: &[u8]) -> usize {
-    const LONG: [&str; 12] =
-        ["<=>", "->>", "<=", ">=", "<>", "!=", "<<", ">>", "&&", "||", ":=", "->"];
+    const LONG: [&str; 13] =
+        ["\\N", "<=>", "->>", "<=", ">=", "<>", "!=", "<<", ">>", "&&", "||", ":=", "->"];
     LONG.iter().find(|symbol| text.starts_with(symbol.as_bytes())).map_or(1, |symbol| symbol.len())
 }
 

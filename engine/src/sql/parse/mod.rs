@@ -7,7 +7,8 @@
 //! - A chain of ANDs or of ORs is a balanced tree.
 //! - A select item that is not a column has the name that MariaDB gives it as its alias.
 //! - A variable is one unquoted identifier, with its `@` or `@@` and its dots.
-//! - Every string is single-quoted, or hexadecimal if it is not UTF-8.
+//! - Every string is single-quoted, or hexadecimal if it is not UTF-8. `0x41` is a number.
+//! - A placeholder is `?` and its byte offset in the text.
 
 mod change;
 mod definition;
@@ -15,6 +16,7 @@ mod fault;
 mod grammar;
 mod lexer;
 mod limits;
+mod request;
 mod statement;
 mod tokens;
 mod values;
@@ -25,6 +27,7 @@ pub(crate) use change::*;
 pub(crate) use definition::*;
 pub use lexer::unescape;
 pub(crate) use limits::{MAX_STATEMENT_BYTES, with_stack_for};
+pub(crate) use request::{first_statement, placeholders};
 pub(crate) use statement::*;
 pub(crate) use values::{Cell, ValueRows};
 

@@ -44,6 +44,7 @@ pub(crate) enum Statement<'a> {
         settings: Vec<Setting>,
         statement: Box<Statement<'a>>,
     },
+    Prepared(Prepared),
     Show(Show),
     Use(String),
     /// Of all tables, whichever it names.
@@ -74,6 +75,15 @@ pub(crate) enum ExplainFormat {
     Traditional,
     Json,
     Tree,
+}
+
+/// The statements about prepared statements. Their names are in lower case.
+#[derive(Debug, Clone)]
+pub(crate) enum Prepared {
+    Prepare { name: String, sql: ast::Expr },
+    Execute { name: String, values: Vec<ast::Expr> },
+    Immediate { sql: ast::Expr, values: Vec<ast::Expr> },
+    Deallocate(String),
 }
 
 /// One assignment of a SET.
@@ -152,6 +162,7 @@ pub(crate) enum ShowSubject {
     Variables(VariableScope),
     Status,
     Warnings { errors_only: bool },
+    WarningCount { errors_only: bool },
     ProcessList { full: bool },
     Engines,
     Collations,
@@ -165,4 +176,8 @@ pub(crate) enum ShowFilter {
     Like(String),
     /// The condition's text.
     Where(String),
+    Limit {
+        offset: usize,
+        count: usize,
+    },
 }

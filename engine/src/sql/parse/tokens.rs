@@ -85,11 +85,13 @@ fn token(lexeme: Lexeme<'_>) -> Parsed<Token> {
             Ok(text) => Token::SingleQuotedString(text),
             Err(binary) => Token::HexStringLiteral(hex(binary.as_bytes())),
         },
-        Kind::Hex => {
-            let digits = digits(lexeme, 16)?;
-            let padding = if digits.len() % 2 == 1 { "0" } else { "" };
-            Token::HexStringLiteral(format!("{padding}{digits}"))
+        // `0x41` is a number where one is wanted, and `X'41'` never is.
+        Kind::Hex if text[0] == b'0' => Token::Number(utf8(text)?, false),
+        Kind::Hex if text.len() % 2 == 0 => {
+            return Err(Fault::at(offset, "expected pairs of hexadecimal digits"));
         }
+        Kind::Hex => Token::HexStringLiteral(digits(lexeme, 16)?.to_owned()),
+        Kind::Symbol if text == b"?" => Token::Placeholder(format!("?{offset}")),
         Kind::Bits => Token::SingleQuotedByteStringLiteral(digits(lexeme, 2)?.to_owned()),
         Kind::Hint => {
             let hint = String::from_utf8_lossy(&text[3..text.len() - 2]);
@@ -141,6 +143,7 @@ fn symbol(text: &[u8]) -> Token {
         b">>" => Token::ShiftRight,
         b"&&" => Token::make_keyword("AND"),
         b"||" => Token::make_keyword("OR"),
+        b"\\N" => Token::make_keyword("NULL"),
         b"->" => Token::Arrow,
         b"->>" => Token::LongArrow,
         _ => Token::Char(char::from(text[0])),

@@ -8,7 +8,7 @@ use regex::{Captures, Regex};
 
 use super::reference::{Reference, Rows, ask};
 use super::{assert_none, seeds};
-use crate::support::session;
+use crate::support::{session, statements};
 
 /// What the engine answers when a statement panics.
 const INTERNAL_ERROR: u16 = 1815;
@@ -92,12 +92,28 @@ fn random_expressions_agree_with_mariadb() {
 fn chosen_statements_agree_with_mariadb() {
     let mut reference = Reference::new("statements", VALUES, VALUES);
     let text = read("statements.sql");
-    let statements = text.lines().filter(|line| line.ends_with(';'));
+    let lines = text.lines().filter(|line| line.ends_with(';'));
     assert_none(
-        statements
+        lines
             .filter_map(|sql| reference.disagreement(sql.trim_end_matches(';'), |rows| rows))
             .collect(),
     );
+}
+
+#[test]
+#[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
+fn a_script_of_changes_and_queries_agrees_with_mariadb() {
+    let mut reference = Reference::new("script", VALUES, VALUES);
+    let check = |sql: &str| {
+        let is_ordered = sql.contains("ORDER BY") || sql.contains("ROLLUP");
+        reference.disagreement(sql, |mut rows| {
+            if !is_ordered {
+                rows.sort();
+            }
+            rows
+        })
+    };
+    assert_none(statements(&read("script.sql")).filter_map(check).collect());
 }
 
 /// Any answer or error will do. A debug build panics on an overflow, and on a value of a wrong type.

@@ -49,7 +49,7 @@ fn what_the_engine_lacks_is_named_in_a_warning() {
             PRIMARY KEY (a, n), FULLTEXT (body)) ENGINE=MyISAM PARTITION BY HASH (a)",
     );
     let warnings = format!("{:?}", reply.summary.warnings);
-    for feature in ["ZEROFILL", "AUTO_INCREMENT", "point", "FULLTEXT", "partitions"] {
+    for feature in ["AUTO_INCREMENT", "point", "FULLTEXT", "partitions"] {
         assert!(warnings.contains(feature), "{feature}: {warnings}");
     }
 }

@@ -72,7 +72,7 @@ fn a_terminator_may_straddle_two_reads() {
 fn a_local_file_warns_of_bad_lines_and_goes_on() {
     let input = b"1\ta\n2\ta\tb\tc\n2\tagain\tb\nx\ta\tb\n";
     let (rows, warnings) = load("INTO TABLE t", input);
-    assert_eq!(rows, ["0|a|b", "1|a|none", "2|a|b"]);
+    assert_eq!(rows, ["0|a|b", "1|a|", "2|a|b"]);
     assert_eq!(warnings, [1261, 1262, 1062, 1366]);
     assert_eq!(load("REPLACE INTO TABLE t", input).0[2], "2|again|b");
 }
@@ -89,4 +89,13 @@ fn any_other_file_loads_whole_or_not_at_all() {
         (1261, "Row 2 doesn't contain data for all columns")
     );
     assert_eq!(session.value("SELECT COUNT(*) FROM t"), "0");
+}
+
+#[test]
+fn a_short_line_leaves_columns_empty_and_replace_stays_strict() {
+    let mut session = session("CREATE TABLE t (a INT PRIMARY KEY, b INT DEFAULT 7, c TEXT)");
+    session.load("LOAD DATA LOCAL INFILE '' INTO TABLE t", &b"1\n"[..]).unwrap();
+    assert_eq!(session.value("SELECT * FROM t"), "1|0|NULL");
+    let replace = "LOAD DATA LOCAL INFILE '' REPLACE INTO TABLE t (a)";
+    assert_eq!(session.load(replace, &b"2\n\\N\n"[..]).unwrap_err().code(), 1263);
 }

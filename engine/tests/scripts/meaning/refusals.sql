@@ -8,7 +8,13 @@ SELECT id FROM orders HAVING total > 5;
 SELECT /*+ NO_IPC(orders) INDEX(order by_customer) */ COUNT(*) FROM orders;
 -- What the engine lacks is refused by name.
 SELECT RANK() OVER (ORDER BY total) FROM orders;
-SELECT customer_id, SUM(total) FROM orders GROUP BY customer_id WITH ROLLUP;
+UPDATE orders a JOIN orders b ON b.id = a.customer_id SET a.total = b.total, a.id = a.total;
+SELECT 'aa' REGEXP 'a++';
+SELECT GROUP_CONCAT(id ORDER BY id LIMIT 1, 1) FROM orders;
+SELECT NEXT VALUE FOR numbers;
+INSERT INTO orders PARTITION (old) VALUES (1, 1, 1);
+ALTER TABLE orders TRUNCATE PARTITION old;
+SIGNAL SQLSTATE '45000';
 WITH RECURSIVE n AS (SELECT 1 AS i UNION SELECT i + 1 FROM n WHERE i < 5) SELECT * FROM n;
 SELECT @n := id FROM orders;
 SELECT RAND() AS r FROM orders GROUP BY r;

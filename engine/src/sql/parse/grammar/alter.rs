@@ -8,6 +8,28 @@ use crate::sql::parse::{
     Statement,
 };
 
+const REFUSED_ALTERATIONS: &[&str] = &[
+    "ADD PARTITION",
+    "ANALYZE PARTITION",
+    "CHECK PARTITION",
+    "COALESCE PARTITION",
+    "CONVERT PARTITION",
+    "DROP PARTITION",
+    "EXCHANGE PARTITION",
+    "OPTIMIZE PARTITION",
+    "REBUILD PARTITION",
+    "REORGANIZE PARTITION",
+    "REPAIR PARTITION",
+    "TRUNCATE PARTITION",
+    "ADD SYSTEM VERSIONING",
+    "DROP SYSTEM VERSIONING",
+    "DROP PERIOD FOR",
+    "CONVERT TABLE",
+    "DISCARD TABLESPACE",
+    "IMPORT TABLESPACE",
+    "ORDER BY",
+];
+
 impl Grammar<'_, '_> {
     pub(super) fn alter(&mut self) -> Parsed<Statement<'static>> {
         self.view_preamble()?;
@@ -28,14 +50,19 @@ impl Grammar<'_, '_> {
         let if_exists = self.eat("IF EXISTS");
         let table = self.table_name()?;
         let mut alterations = Vec::new();
+        self.wait_option()?;
         if !self.at_end() {
             self.list(|g| g.alteration(&mut alterations))?;
+        }
+        if self.at_any(&["PARTITION BY", "REMOVE PARTITIONING"]) {
+            self.alteration(&mut alterations)?;
         }
         Ok(Statement::Define(Definition::AlterTable { table, if_exists, alterations }))
     }
 
     /// Passes over an option that says how to alter a table that is in use.
     pub(super) fn online_option(&mut self) -> Parsed<bool> {
+        self.wait_option()?;
         let found = self.eat_any(&["ALGORITHM", "LOCK"]);
         if found {
             self.option_value()?;
@@ -44,8 +71,10 @@ impl Grammar<'_, '_> {
     }
 
     fn alteration(&mut self, all: &mut Vec<Alteration>) -> Parsed<()> {
-        self.refuse(&["ADD PARTITION", "DROP PARTITION", "ADD SYSTEM VERSIONING", "ORDER BY"])?;
-        if self.online_option()? || self.eat_any(&["FORCE", "DISABLE KEYS", "ENABLE KEYS"]) {
+        self.refuse(REFUSED_ALTERATIONS)?;
+        if self.online_option()?
+            || self.eat_any(&["FORCE", "DISABLE KEYS", "ENABLE KEYS", "REMOVE PARTITIONING"])
+        {
             return Ok(());
         }
         // The keys that a column declares go after it.
@@ -54,13 +83,14 @@ impl Grammar<'_, '_> {
             self.add(all, &mut keys)?;
         } else if let Some(renames) = self.choose(&[("CHANGE", true), ("MODIFY", false)]) {
             self.eat("COLUMN");
-            if self.at("IF EXISTS") {
-                return Err(Fault::unsupported("CHANGE or MODIFY with IF EXISTS"));
-            }
+            let if_exists = self.eat("IF EXISTS");
             let old_name = renames.then(|| self.name()).transpose()?;
             let (column, place) = self.placed_column(&mut keys)?;
             let name = old_name.unwrap_or_else(|| column.name.clone());
-            all.push(Alteration::ChangeColumn { name, column, place });
+            if if_exists && !keys.is_empty() {
+                return Err(Fault::unsupported("a key in CHANGE or MODIFY with IF EXISTS"));
+            }
+            all.push(optional(if_exists, Alteration::ChangeColumn { name, column, place }));
         } else {
             all.push(self.simple_alteration()?);
         }
@@ -109,17 +139,17 @@ impl Grammar<'_, '_> {
             return self.rename_element();
         }
         if self.eat_any(&["ALTER INDEX", "ALTER KEY"]) {
-            let name = self.name()?;
+            let (if_exists, name) = (self.eat("IF EXISTS"), self.name()?);
             let Some(ignored) = self.visibility() else { return self.expected("IGNORED") };
-            return Ok(Alteration::IgnoreIndex { name, ignored });
+            return Ok(optional(if_exists, Alteration::IgnoreIndex { name, ignored }));
         }
         if self.eat_any(&["ALTER COLUMN", "ALTER"]) {
-            let column = self.name()?;
+            let (if_exists, column) = (self.eat("IF EXISTS"), self.name()?);
             let default = self.after("SET DEFAULT", Self::default_value)?.map(Box::new);
             if default.is_none() {
                 self.expect("DROP DEFAULT")?;
             }
-            return Ok(Alteration::SetDefault { column, default });
+            return Ok(optional(if_exists, Alteration::SetDefault { column, default }));
         }
         if self.eat("CONVERT TO") {
             let Some(charset) = self.charset()? else { return self.expected("CHARACTER SET") };
@@ -142,6 +172,7 @@ impl Grammar<'_, '_> {
         let is_constraint = self.eat_any(&["FOREIGN KEY", "CONSTRAINT", "CHECK"]);
         self.eat("COLUMN");
         let (if_exists, name) = (self.eat("IF EXISTS"), self.name()?);
+        self.eat_any(&["RESTRICT", "CASCADE"]);
         Ok(if is_index {
             Alteration::DropIndex { name, if_exists }
         } else if is_constraint {
@@ -155,21 +186,27 @@ impl Grammar<'_, '_> {
         let is_column = self.eat("COLUMN");
         if !is_column && !self.eat_any(&["INDEX", "KEY"]) {
             self.eat_any(&["TO", "AS"]);
+            self.eat_token(&Token::Eq);
             return self.table_name().map(Alteration::Rename);
         }
-        let from = self.name()?;
+        let (if_exists, from) = (self.eat("IF EXISTS"), self.name()?);
         self.expect("TO")?;
         let to = self.name()?;
-        Ok(if is_column {
+        let rename = if is_column {
             Alteration::RenameColumn { from, to }
         } else {
             Alteration::RenameIndex { from, to }
-        })
+        };
+        Ok(optional(if_exists, rename))
     }
 
     pub(super) fn rename_tables(&mut self) -> Parsed<Definition> {
+        if self.at("IF EXISTS") {
+            return Err(Fault::unsupported("RENAME TABLE IF EXISTS"));
+        }
         let pairs = self.list(|g| {
             let from = g.table_name()?;
+            g.wait_option()?;
             g.expect("TO")?;
             Ok((from, g.table_name()?))
         });
@@ -201,4 +238,8 @@ impl Grammar<'_, '_> {
     fn names_or_all(&mut self) -> Parsed<Option<Vec<String>>> {
         if self.eat("ALL") { Ok(None) } else { self.enclosed_list(Self::any_name).map(Some) }
     }
+}
+
+fn optional(if_exists: bool, alteration: Alteration) -> Alteration {
+    if if_exists { Alteration::IfExists(Box::new(alteration)) } else { alteration }
 }

@@ -4,6 +4,7 @@ use sqlparser::ast::{Expr, Query, Select, SetExpr};
 use sqlparser::tokenizer::Token;
 
 use super::{Fault, Grammar, Parsed};
+use crate::function::from_hex;
 use crate::sql::parse::{
     Assignment, Cell, Change, Delete, Duplicates, Insert, InsertSource, LoadData, LoadField,
     TableName, Update, ValueRows,
@@ -43,7 +44,7 @@ impl Grammar<'_, '_> {
     ) -> Parsed<Insert<'a>> {
         let duplicates = if self.ignores() { Duplicates::Ignore } else { duplicates };
         self.eat("INTO");
-        let table = self.table_name()?;
+        let table = self.whole_table()?;
         let mut columns = Vec::new();
         if !self.at_enclosed_query() {
             columns = self.optional_list(|g| Ok(g.column_path()?.1))?;
@@ -64,6 +65,11 @@ impl Grammar<'_, '_> {
         } else {
             return self.expected("VALUES (...), SET or SELECT");
         };
+        if self.at_any(&["UNION", "EXCEPT", "INTERSECT", "ORDER BY", "LIMIT"]) {
+            return Err(Fault::unsupported(
+                "a query that goes on after INSERT's VALUES; put it in parentheses",
+            ));
+        }
         if self.at("AS") {
             return Err(Fault::unsupported("an alias for the new row; use VALUES(column)"));
         }
@@ -114,6 +120,7 @@ impl Grammar<'_, '_> {
     fn delete(&mut self) -> Parsed<Delete> {
         let mut select = self.hinted_select();
         let ignore = self.ignores();
+        self.refuse(&["HISTORY FROM"])?;
         let mut targets = Vec::new();
         if !self.eat("FROM") {
             targets = self.list(Self::delete_target)?;
@@ -156,7 +163,7 @@ impl Grammar<'_, '_> {
         let mut load = LoadData {
             path,
             local,
-            table: self.table_name()?,
+            table: self.whole_table()?,
             duplicates: duplicates.unwrap_or(Duplicates::Fail),
             charset: self.charset()?,
             fields_terminated_by: b"\t".to_vec(),
@@ -181,7 +188,7 @@ impl Grammar<'_, '_> {
         if self.eat_any(&["FIELDS", "COLUMNS"]) {
             loop {
                 if self.eat("TERMINATED BY") {
-                    load.fields_terminated_by = self.separator()?;
+                    load.fields_terminated_by = self.bytes()?;
                 } else if self.eat_any(&["ENCLOSED BY", "OPTIONALLY ENCLOSED BY"]) {
                     load.enclosed_by = self.one_byte()?;
                 } else if self.eat("ESCAPED BY") {
@@ -194,9 +201,9 @@ impl Grammar<'_, '_> {
         if self.eat("LINES") {
             loop {
                 if self.eat("TERMINATED BY") {
-                    load.lines_terminated_by = self.separator()?;
+                    load.lines_terminated_by = self.bytes()?;
                 } else if self.eat("STARTING BY") {
-                    load.lines_starting_by = self.separator()?;
+                    load.lines_starting_by = self.bytes()?;
                 } else {
                     break;
                 }
@@ -211,19 +218,23 @@ impl Grammar<'_, '_> {
         Ok(())
     }
 
-    fn separator(&mut self) -> Parsed<Vec<u8>> {
-        let Token::HexStringLiteral(digits) = self.peek(0) else {
+    /// A string, which may be written in hexadecimal.
+    pub(super) fn bytes(&mut self) -> Parsed<Vec<u8>> {
+        let digits = match self.peek(0) {
+            Token::HexStringLiteral(digits) => Some(digits.as_str()),
+            Token::Number(text, _) => text.strip_prefix("0x"),
+            _ => None,
+        };
+        let Some(bytes) = digits.and_then(|digits| from_hex(digits.as_bytes())) else {
             return self.string().map(String::into_bytes);
         };
-        let byte = |at: usize| u8::from_str_radix(&digits[at..at + 2], 16).ok();
-        let bytes = (0..digits.len()).step_by(2).filter_map(byte).collect();
         self.advance();
         Ok(bytes)
     }
 
     fn one_byte(&mut self) -> Parsed<Option<u8>> {
         let offset = self.offset();
-        match self.separator()?[..] {
+        match self.bytes()?[..] {
             [] => Ok(None),
             [byte] => Ok(Some(byte)),
             _ => Err(Fault::Syntax { problem: "expected one character".to_owned(), offset }),

@@ -4,7 +4,7 @@ use sqlparser::ast::Expr;
 use sqlparser::tokenizer::Token;
 
 use super::operator::Rank;
-use super::{Grammar, Parsed, limits};
+use super::{Fault, Grammar, Parsed, limits};
 use crate::sql::parse::{
     ColumnDefinition, Constraint, ForeignKeyDefinition, IndexDefinition, IndexKind, IndexPart,
     ReferenceAction, TypeName,
@@ -29,18 +29,20 @@ const TYPE_SYNONYMS: &[(&str, &str)] = &[
     ("CHARACTER VARYING", "varchar"),
     ("CHAR VARYING", "varchar"),
     ("NVARCHAR", "varchar"),
+    ("NCHAR VARCHAR", "varchar"),
+    ("NCHAR VARYING", "varchar"),
+    ("VARCHARACTER", "varchar"),
     ("CHARACTER", "char"),
     ("NCHAR", "char"),
     ("LONG VARBINARY", "mediumblob"),
     ("LONG VARCHAR", "mediumtext"),
+    ("LONG CHAR VARYING", "mediumtext"),
     ("LONG", "mediumtext"),
 ];
 
 /// Attributes of a column that mean nothing to this engine.
 const IDLE_ATTRIBUTES: &[&str] = &[
     "VIRTUAL",
-    "STORED",
-    "PERSISTENT",
     "VISIBLE",
     "SIGNED",
     "ENABLE",
@@ -52,6 +54,10 @@ const IDLE_ATTRIBUTES: &[&str] = &[
     "WITH SYSTEM VERSIONING",
     "WITHOUT SYSTEM VERSIONING",
 ];
+
+/// Whether each is a hash.
+const INDEX_METHODS: &[(&str, bool)] =
+    &[("USING HASH", true), ("USING BTREE", false), ("TYPE HASH", true), ("TYPE BTREE", false)];
 
 const INDEX_KINDS: &[(&str, IndexKind)] = &[
     ("PRIMARY KEY", IndexKind::Primary),
@@ -71,11 +77,16 @@ impl Grammar<'_, '_> {
             column.auto_increment = true;
             constraints.push(key_on(&column.name, IndexKind::Unique));
         } else {
+            let is_national = self.eat("NATIONAL") || self.at_any(&["NCHAR", "NVARCHAR"]);
+            column.charset = is_national.then(|| "utf8mb3".to_owned());
             column.type_name = self.type_name()?;
         }
         loop {
             if let Some(constraint) = self.column_constraint(&column.name)? {
                 constraints.push(constraint);
+            } else if self.eat("SERIAL DEFAULT VALUE") {
+                (column.nullable, column.auto_increment) = (Some(false), true);
+                constraints.push(key_on(&column.name, IndexKind::Unique));
             } else if !self.column_attribute(&mut column)? {
                 return Ok(column);
             }
@@ -83,7 +94,6 @@ impl Grammar<'_, '_> {
     }
 
     fn type_name(&mut self) -> Parsed<TypeName> {
-        self.eat("NATIONAL");
         if self.eat_any(&["BOOLEAN", "BOOL"]) {
             return Ok(TypeName { name: "tinyint".into(), length: Some(1), ..Default::default() });
         }
@@ -94,7 +104,8 @@ impl Grammar<'_, '_> {
         };
         let mut type_name = TypeName { name, ..Default::default() };
         if matches!(type_name.name.as_str(), "enum" | "set") {
-            type_name.members = self.enclosed(|g| g.list(Self::string))?;
+            let label = |g: &mut Self| Ok(String::from_utf8_lossy(&g.bytes()?).into_owned());
+            type_name.members = self.enclosed(|g| g.list(label))?;
         } else if self.eat_token(&Token::LParen) {
             type_name.length = Some(self.number()?);
             type_name.scale = self.eat_token(&Token::Comma).then(|| self.number()).transpose()?;
@@ -114,10 +125,11 @@ impl Grammar<'_, '_> {
             column.type_name.unsigned = true;
         } else if self.eat("BINARY") {
             column.type_name.binary = true;
-        } else if let Some(charset) = self.charset()? {
+        } else if let Some(charset) = self.charset_of_type()? {
             column.charset = Some(charset);
         } else if self.eat("COLLATE") {
-            column.collation = Some(self.any_name()?);
+            column.collation =
+                Some(self.any_name()?).filter(|name| !name.eq_ignore_ascii_case("DEFAULT"));
         } else if self.eat("DEFAULT") {
             column.default = Some(self.default_value()?);
         } else if self.eat("ON UPDATE") {
@@ -139,6 +151,10 @@ impl Grammar<'_, '_> {
             }
         } else if self.eat_any(&["SRID", "REF_SYSTEM_ID"]) {
             self.option_value()?;
+        } else if self.at_name() && *self.peek(1) == Token::Eq {
+            return Err(Fault::unsupported(format!("the column option {}", self.any_name()?)));
+        } else if self.eat_any(&["STORED", "PERSISTENT"]) {
+            column.stored = true;
         } else {
             return Ok(self.eat_any(IDLE_ATTRIBUTES));
         }
@@ -169,6 +185,14 @@ impl Grammar<'_, '_> {
         self.option_value().map(Some)
     }
 
+    /// After a type, some character sets have a word of their own.
+    pub(super) fn charset_of_type(&mut self) -> Parsed<Option<String>> {
+        match self.choose(&[("ASCII", "latin1"), ("UNICODE", "ucs2"), ("BYTE", "binary")]) {
+            Some(charset) => Ok(Some(charset.to_owned())),
+            None => self.charset(),
+        }
+    }
+
     fn column_constraint(&mut self, column: &str) -> Parsed<Option<Constraint>> {
         let name = self.constraint_name()?;
         Ok(Some(if self.eat_any(&["PRIMARY KEY", "KEY"]) {
@@ -178,7 +202,7 @@ impl Grammar<'_, '_> {
         } else if self.at("REFERENCES") {
             self.references(name, None, vec![column.to_owned()])?
         } else if self.eat("CHECK") {
-            self.check(name)?
+            self.check(name.or(Some(column.to_owned())))?
         } else {
             return Ok(None);
         }))
@@ -195,9 +219,10 @@ impl Grammar<'_, '_> {
     /// An index, a foreign key or a check, if one comes next, and whether IF NOT EXISTS is said.
     pub(super) fn constraint(&mut self) -> Parsed<Option<(Constraint, bool)>> {
         self.refuse(&["PERIOD FOR", "VECTOR INDEX", "VECTOR KEY"])?;
+        let if_not_exists = self.at("CONSTRAINT IF NOT EXISTS");
         let name = self.constraint_name()?;
         if self.eat("CHECK") {
-            return Ok(Some((self.check(name)?, false)));
+            return Ok(Some((self.check(name)?, if_not_exists)));
         }
         if self.eat("FOREIGN KEY") {
             let if_not_exists = self.eat("IF NOT EXISTS");
@@ -251,7 +276,7 @@ impl Grammar<'_, '_> {
 
     fn index_options(&mut self, index: &mut IndexDefinition) -> Parsed<()> {
         loop {
-            if let Some(hashed) = self.choose(&[("USING HASH", true), ("USING BTREE", false)]) {
+            if let Some(hashed) = self.choose(INDEX_METHODS) {
                 index.hashed = Some(hashed);
             } else if let Some(ignored) = self.visibility() {
                 index.ignored = ignored;

@@ -29,6 +29,12 @@ const BARE_OPTIONS: &[&str] = &[
     "CHECKSUM",
     "COLLATE",
     "COMMENT",
+    "CONNECTION",
+    "DELAY_KEY_WRITE",
+    "INSERT_METHOD",
+    "PAGE_CHECKSUM",
+    "TABLE_CHECKSUM",
+    "TRANSACTIONAL",
     "ENCRYPTION",
     "ENGINE",
     "KEY_BLOCK_SIZE",
@@ -64,10 +70,10 @@ impl Grammar<'_, '_> {
     }
 
     pub(super) fn drop(&mut self) -> Parsed<Statement<'static>> {
-        self.eat("TEMPORARY");
+        let temporary = self.eat("TEMPORARY");
         let definition = if self.eat_any(&["TABLE", "TABLES"]) {
             let if_exists = self.eat("IF EXISTS");
-            Definition::DropTables { if_exists, tables: self.list(Self::table_name)? }
+            Definition::DropTables { if_exists, temporary, tables: self.list(Self::table_name)? }
         } else if self.eat("VIEW") {
             let if_exists = self.eat("IF EXISTS");
             Definition::DropViews { if_exists, views: self.list(Self::table_name)? }
@@ -83,6 +89,7 @@ impl Grammar<'_, '_> {
         } else {
             return self.skipped_object("DROP");
         };
+        self.wait_option()?;
         self.eat_any(&["RESTRICT", "CASCADE"]);
         Ok(Statement::Define(definition))
     }
@@ -194,10 +201,14 @@ impl Grammar<'_, '_> {
 
     /// Reads one option of a table or a database, or returns false if none comes next.
     pub(super) fn option(&mut self, options: &mut Options) -> Parsed<bool> {
-        self.refuse(&["WITH SYSTEM VERSIONING"])?;
+        if self.at("UNION") && *self.peek(1) == Token::Eq {
+            return Err(Fault::unsupported("MERGE tables"));
+        }
         self.eat("DEFAULT");
         if let Some(charset) = self.charset()? {
-            options.charset = Some(charset);
+            options.charset = Some(charset).filter(|name| !name.eq_ignore_ascii_case("DEFAULT"));
+        } else if self.eat("WITH SYSTEM VERSIONING") {
+            options.versioned = true;
         } else if self.eat("PARTITION BY") {
             options.partitioned = true;
             self.skip_partitions();
@@ -211,6 +222,7 @@ impl Grammar<'_, '_> {
             let value = self.option_value()?;
             match name.as_str() {
                 "ENGINE" => options.engine = Some(value),
+                "COLLATE" if value.eq_ignore_ascii_case("DEFAULT") => {}
                 "COLLATE" => options.collation = Some(value),
                 "COMMENT" => options.comment = Some(value),
                 _ => options.others.push((name, value)),

@@ -161,5 +161,9 @@ pub(super) fn is_reserved(word: Keyword) -> bool {
 
 /// Whether a word needs AS before it to be an alias.
 pub(super) fn ends_alias(word: Keyword) -> bool {
-    is_reserved(word) || matches!(word, Keyword::OFFSET | Keyword::RETURNING | Keyword::WINDOW)
+    is_reserved(word)
+        || matches!(
+            word,
+            Keyword::OFFSET | Keyword::PROCEDURE | Keyword::RETURNING | Keyword::WINDOW
+        )
 }

@@ -6,7 +6,7 @@ use sqlparser::ast::{
 };
 use sqlparser::tokenizer::Token;
 
-use super::{Fault, Grammar, Parsed};
+use super::{Grammar, Parsed};
 
 type Operator = fn(JoinConstraint) -> JoinOperator;
 
@@ -78,9 +78,15 @@ impl Grammar<'_, '_> {
     }
 
     fn table(&mut self) -> Parsed<TableFactor> {
+        if self.at_token(&Token::Char('{')) {
+            return self.braced(|g| {
+                g.any_name()?;
+                g.nested(Self::joined_tables).map(nest)
+            });
+        }
         if *self.peek(1) == Token::LParen {
-            if self.at("JSON_TABLE") {
-                return self.delegate(|parser| parser.parse_table_factor());
+            if self.eat("JSON_TABLE") {
+                return self.json_table();
             }
             self.refuse(&["LATERAL"])?;
         }
@@ -91,11 +97,12 @@ impl Grammar<'_, '_> {
             }
             return Ok(table);
         }
+        // A name may start with a dot, and its alias follow an equals sign.
+        self.eat_token(&Token::Period);
         let name = self.path()?.into();
-        if self.at("PARTITION") {
-            return Err(Fault::unsupported("choosing partitions"));
-        }
-        self.refuse(&["FOR SYSTEM_TIME", "FULL OUTER JOIN"])?;
+        self.refuse_partitions()?;
+        self.refuse(&["FOR SYSTEM_TIME", "FOR PORTION OF", "FULL OUTER JOIN"])?;
+        self.eat_token(&Token::Eq);
         let alias = self.alias()?.map(|name| self.alias_with_columns(name)).transpose()?;
         let mut index_directives = Vec::new();
         while let Some(hint) = self.index_hint()? {

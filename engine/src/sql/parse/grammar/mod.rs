@@ -1,6 +1,6 @@
 //! MariaDB's grammar, on sqlparser's `Parser`.
 //!
-//! sqlparser reads calls, CASE, casts, types and JSON_TABLE. The rules here cover what it lacks or
+//! sqlparser reads calls, CASE, casts and types. The rules here cover what it lacks or
 //! reads as another database would: operators, joins, and the statements around queries.
 
 mod alter;
@@ -9,6 +9,7 @@ mod column;
 mod create;
 mod dialect;
 mod from;
+mod json_table;
 mod operand;
 mod operator;
 mod query;
@@ -48,6 +49,7 @@ impl Grammar<'_, '_> {
 
     pub fn end(&mut self) -> Parsed<()> {
         while self.eat_token(&Token::SemiColon) {}
+        self.refuse(&["PROCEDURE", "FOR PORTION OF"])?;
         if self.at_token(&Token::EOF) { Ok(()) } else { self.expected("the end of the statement") }
     }
 
@@ -210,6 +212,31 @@ impl Grammar<'_, '_> {
         let parsed = rule(self)?;
         self.expect_token(&Token::RParen)?;
         Ok(parsed)
+    }
+
+    /// ODBC's escapes are in braces.
+    fn braced<T>(&mut self, rule: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
+        self.expect_token(&Token::Char('{'))?;
+        let parsed = rule(self)?;
+        self.expect_token(&Token::Char('}'))?;
+        Ok(parsed)
+    }
+
+    /// Passes over how long to wait for a lock, of which there are none.
+    fn wait_option(&mut self) -> Parsed<()> {
+        self.after("WAIT", Self::number::<f64>)?;
+        self.eat("NOWAIT");
+        Ok(())
+    }
+
+    /// The name of a table whose rows a statement reads or writes.
+    fn whole_table(&mut self) -> Parsed<TableName> {
+        let table = self.table_name()?;
+        self.refuse_partitions().map(|()| table)
+    }
+
+    fn refuse_partitions(&self) -> Parsed<()> {
+        if self.at("PARTITION") { Err(Fault::unsupported("choosing partitions")) } else { Ok(()) }
     }
 
     /// A list in parentheses, which may be empty.

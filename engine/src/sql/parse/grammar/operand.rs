@@ -1,8 +1,8 @@
 //! What operators work on: literals, names, calls and parentheses.
 
 use sqlparser::ast::{
-    CastKind, DataType, Expr, Function, FunctionArgumentList, FunctionArguments, Ident, Interval,
-    TypedString, Value,
+    CastKind, CharacterLength, DataType, Expr, Function, FunctionArgumentList, FunctionArguments,
+    Ident, Interval, TimezoneInfo, TrimWhereField, TypedString, Value,
 };
 use sqlparser::keywords::Keyword;
 use sqlparser::tokenizer::Token;
@@ -23,6 +23,11 @@ const BARE_FUNCTIONS: &[&str] = &[
     "UTC_TIMESTAMP",
 ];
 
+/// Functions with a syntax of their own, which the engine lacks.
+const SPECIAL_FUNCTIONS: &[&str] = &["COLUMN_ADD", "COLUMN_CREATE", "COLUMN_GET", "WEIGHT_STRING"];
+
+const MAX_CALL_LOOKAHEAD: usize = 64;
+
 /// Reserved words that are also functions.
 const RESERVED_FUNCTIONS: &[&str] = &["DEFAULT", "INSERT", "LEFT", "MOD", "RIGHT", "VALUES"];
 
@@ -32,7 +37,12 @@ impl Grammar<'_, '_> {
             Token::LParen => self.parenthesized(),
             Token::Word(_) if *self.peek(1) == Token::Period => self.column_or_call(),
             Token::Word(_) => self.word_operand(),
-            Token::Char('?') => Err(Fault::unsupported("placeholders; write the value for '?'")),
+            Token::Placeholder(_) => self.literal(),
+            Token::Period => {
+                self.advance();
+                self.column_or_call()
+            }
+            Token::Char('{') => self.braced(Self::escaped),
             _ if self.at_literal(0) => self.literal(),
             _ => self.expected("an expression"),
         }
@@ -50,6 +60,24 @@ impl Grammar<'_, '_> {
 
     fn literal(&mut self) -> Parsed<Expr> {
         self.delegate(|parser| parser.parse_value()).map(Expr::Value)
+    }
+
+    /// What ODBC's braces hold: `d '2024-01-31'`, or a word that means nothing and an expression.
+    fn escaped(&mut self) -> Parsed<Expr> {
+        let data_type = match self.any_name()?.as_str() {
+            "d" => Some(DataType::Date),
+            "t" => Some(DataType::Time(None, TimezoneInfo::None)),
+            "ts" => Some(DataType::Timestamp(None, TimezoneInfo::None)),
+            _ => None,
+        };
+        Ok(match (data_type, self.expr()?) {
+            (Some(data_type), Expr::Value(value))
+                if matches!(value.value, Value::SingleQuotedString(_)) =>
+            {
+                Expr::TypedString(TypedString { data_type, value, uses_odbc_syntax: false })
+            }
+            (_, expr) => Expr::Nested(Box::new(expr)),
+        })
     }
 
     /// A subquery, a tuple, or one expression in parentheses.
@@ -70,6 +98,7 @@ impl Grammar<'_, '_> {
     }
 
     fn word_operand(&mut self) -> Parsed<Expr> {
+        self.refuse(&["NEXT VALUE FOR", "PREVIOUS VALUE FOR", "CURRENT_ROLE"])?;
         let is_called = *self.peek(1) == Token::LParen;
         let has_string = matches!(self.peek(1), Token::SingleQuotedString(_));
         match self.keyword(0) {
@@ -93,6 +122,7 @@ impl Grammar<'_, '_> {
                 Ok(Expr::Prefixed { prefix: self.any_ident()?, value: Box::new(self.literal()?) })
             }
             _ if self.at_name() => self.any_ident().map(Expr::Identifier),
+            Keyword::IGNORE => Err(Fault::unsupported("IGNORE as a value")),
             _ => self.expected("an expression"),
         }
     }
@@ -134,6 +164,10 @@ impl Grammar<'_, '_> {
         if !self.at_name() && !self.at_any(RESERVED_FUNCTIONS) {
             return self.expected("an expression");
         }
+        self.refuse(SPECIAL_FUNCTIONS)?;
+        if self.eat("MID") {
+            return self.enclosed(Self::substring);
+        }
         let keyword = self.keyword(0);
         if matches!(keyword, Keyword::SUBSTR | Keyword::SUBSTRING) {
             return self.delegate(|parser| parser.parse_substring());
@@ -146,10 +180,60 @@ impl Grammar<'_, '_> {
             Keyword::POSITION => self.enclosed(Self::position),
             Keyword::ROW => self.enclosed_list(Self::expr).map(Expr::Tuple),
             Keyword::EXTRACT => self.delegate(|parser| parser.parse_extract_expr()),
-            Keyword::TRIM => self.delegate(|parser| parser.parse_trim_expr()),
+            Keyword::TRIM => self.enclosed(Self::trim),
             Keyword::MATCH => Err(Fault::unsupported("full-text search (MATCH ... AGAINST)")),
+            _ if let Some(feature) = self.refused_in_call() => Err(Fault::unsupported(feature)),
             _ => self.delegate(|parser| parser.parse_function(vec![name].into())),
         }
+    }
+
+    /// Looks a little way ahead for the clauses of a call that sqlparser reads only in part.
+    fn refused_in_call(&self) -> Option<&'static str> {
+        let mut depth = 0;
+        for ahead in 0..MAX_CALL_LOOKAHEAD {
+            depth += i32::from(*self.peek(ahead) == Token::LParen);
+            depth -= i32::from(*self.peek(ahead) == Token::RParen);
+            match depth {
+                0 => {
+                    return (self.keyword(ahead + 1) == Keyword::OVER)
+                        .then_some("window functions");
+                }
+                1 if self.keyword(ahead) == Keyword::LIMIT => {
+                    return Some("LIMIT inside an aggregate");
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
+    fn substring(&mut self) -> Parsed<Expr> {
+        let expr = Box::new(self.expr()?);
+        let mut after = |word| {
+            (self.eat(word) || self.eat_token(&Token::Comma))
+                .then(|| self.expr().map(Box::new))
+                .transpose()
+        };
+        let (substring_from, substring_for) = (after("FROM")?, after("FOR")?);
+        Ok(Expr::Substring { expr, substring_from, substring_for, special: true, shorthand: true })
+    }
+
+    fn trim(&mut self) -> Parsed<Expr> {
+        let trim_where = self.choose(&[
+            ("LEADING", TrimWhereField::Leading),
+            ("TRAILING", TrimWhereField::Trailing),
+            ("BOTH", TrimWhereField::Both),
+        ]);
+        let first = Box::new(if trim_where.is_some() && self.at("FROM") {
+            text(" ")
+        } else {
+            self.expr()?
+        });
+        let (trim_what, expr) = match self.after("FROM", Self::expr)? {
+            Some(expr) => (Some(first), Box::new(expr)),
+            None => (None, first),
+        };
+        Ok(Expr::Trim { trim_where, trim_what, expr, trim_characters: None })
     }
 
     /// `CHAR(65, 66 USING utf8mb4)`.
@@ -194,11 +278,27 @@ impl Grammar<'_, '_> {
     }
 
     fn cast_to_type(&mut self, expr: Box<Expr>) -> Parsed<Expr> {
-        let data_type = self.delegate(|parser| parser.parse_data_type())?;
-        let cast = if self.eat_any(&["CHARACTER SET", "CHARSET"]) {
-            converted(expr, Some(data_type), self.any_ident()?)
-        } else {
-            Expr::Cast { kind: CastKind::Cast, expr, data_type, format: None }
+        self.refuse(&["INTERVAL"])?;
+        let is_national = self.eat("NCHAR");
+        let data_type = match is_national {
+            true => {
+                let length = self.optional_list(Self::number)?.pop();
+                DataType::Char(
+                    length.map(|length| CharacterLength::IntegerLength { length, unit: None }),
+                )
+            }
+            false => self.delegate(|parser| parser.parse_data_type())?,
+        };
+        if matches!(data_type, DataType::Signed | DataType::Unsigned) {
+            self.eat("INT");
+        }
+        let charset = self.charset_of_type()?.or(is_national.then(|| "utf8mb3".to_owned()));
+        if self.at("BINARY") {
+            return Err(Fault::unsupported("CHAR BINARY in a cast; name the collation"));
+        }
+        let cast = match charset {
+            Some(charset) => converted(expr, Some(data_type), Ident::new(charset)),
+            None => Expr::Cast { kind: CastKind::Cast, expr, data_type, format: None },
         };
         Ok(match self.after("COLLATE", Self::any_ident)? {
             Some(name) => Expr::Collate { expr: Box::new(cast), collation: vec![name].into() },

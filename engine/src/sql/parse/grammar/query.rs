@@ -67,6 +67,7 @@ impl Grammar<'_, '_> {
         let query = self.ordered(body)?;
         self.variables_into()?;
         self.locks()?;
+        self.variables_into()?;
         Ok(query)
     }
 
@@ -74,8 +75,8 @@ impl Grammar<'_, '_> {
     fn locks(&mut self) -> Parsed<()> {
         while self.eat_any(&["FOR UPDATE", "FOR SHARE", "LOCK IN SHARE MODE"]) {
             self.after("OF", |g| g.list(Self::table_name))?;
-            self.after("WAIT", Self::number::<f64>)?;
-            self.eat_any(&["NOWAIT", "SKIP LOCKED"]);
+            self.wait_option()?;
+            self.eat("SKIP LOCKED");
         }
         Ok(())
     }
@@ -145,7 +146,11 @@ impl Grammar<'_, '_> {
     }
 
     fn row_count(&mut self) -> Parsed<Expr> {
-        self.number().map(count)
+        if matches!(self.peek(0), Token::Placeholder(_)) {
+            self.operand()
+        } else {
+            self.number().map(count)
+        }
     }
 
     fn with(&mut self) -> Parsed<With> {
@@ -155,6 +160,7 @@ impl Grammar<'_, '_> {
             let alias = g.alias_with_columns(name)?;
             g.expect("AS")?;
             let query = g.enclosed(Self::query)?;
+            g.refuse(&["CYCLE"])?;
             let closing_paren_token = AttachedToken::empty();
             Ok(Cte { alias, query, from: None, materialized: None, closing_paren_token })
         })?;
@@ -228,7 +234,7 @@ impl Grammar<'_, '_> {
     fn modifiers(&mut self, select: &mut Select) {
         let mut modifiers = SelectModifiers::default();
         loop {
-            if self.eat_any(&["DISTINCT", "DISTINCTROW"]) {
+            if self.eat_any(&["DISTINCT", "DISTINCTROW", "UNIQUE"]) {
                 select.distinct = Some(Distinct::Distinct);
             } else if self.eat("STRAIGHT_JOIN") {
                 modifiers.straight_join = true;

@@ -50,15 +50,21 @@ impl Grammar<'_, '_> {
         if let Some(name) = self.user_variable() {
             self.assignment_sign()?;
             all.push(Setting::User { name, value: self.expr()? });
-        } else if self.eat_any(&["NAMES", "CHARACTER SET", "CHARSET"]) {
+        } else if let Some(sets_connection) = self.choose(&[
+            ("NAMES", true),
+            ("CHARACTER SET", false),
+            ("CHAR SET", false),
+            ("CHARSET", false),
+        ]) {
             let charset = self.word_or_default()?;
-            for side in ["client", "connection", "results"] {
-                let variable = VariableName::parse(&format!("character_set_{side}"));
-                all.push(Setting::System { variable, value: charset.clone() });
-            }
-            if let Some(value) = self.after("COLLATE", Self::word_or_default)? {
-                let variable = VariableName::parse("collation_connection");
-                all.push(Setting::System { variable, value });
+            let mut set = |name, value| {
+                all.push(Setting::System { variable: VariableName::parse(name), value })
+            };
+            set("character_set_client", charset.clone());
+            set("character_set_results", charset.clone());
+            set("character_set_connection", charset.filter(|_| sets_connection));
+            if let Some(Some(collation)) = self.after("COLLATE", Self::word_or_default)? {
+                set("collation_connection", Some(collation));
             }
         } else {
             let path: Vec<_> = self.path()?.into_iter().map(|part| part.value).collect();

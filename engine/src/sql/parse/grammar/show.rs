@@ -1,5 +1,7 @@
 //! SHOW and DESCRIBE.
 
+use sqlparser::tokenizer::Token;
+
 use super::{Fault, Grammar, Parsed};
 use crate::sql::parse::{Show, ShowFilter, ShowSubject, Statement, TableName, VariableScope};
 
@@ -13,6 +15,8 @@ impl Grammar<'_, '_> {
         let subject = self.show_subject()?;
         let filter = if self.eat("LIKE") {
             Some(ShowFilter::Like(self.string()?))
+        } else if matches!(subject, ShowSubject::Warnings { .. }) {
+            self.after("LIMIT", Self::shown_range)?
         } else {
             self.after("WHERE", |g| g.spelled(Self::expr))?.map(|(_, sql)| ShowFilter::Where(sql))
         };
@@ -26,7 +30,26 @@ impl Grammar<'_, '_> {
         Ok(Statement::Show(Show { subject, filter: column.map(ShowFilter::Like) }))
     }
 
+    fn shown_range(&mut self) -> Parsed<ShowFilter> {
+        let first = self.number()?;
+        Ok(match self.eat_token(&Token::Comma) {
+            true => ShowFilter::Limit { offset: first, count: self.number()? },
+            false => ShowFilter::Limit {
+                offset: self.after("OFFSET", Self::number)?.unwrap_or(0),
+                count: first,
+            },
+        })
+    }
+
     fn show_subject(&mut self) -> Parsed<ShowSubject> {
+        if self.eat("COUNT") {
+            self.enclosed(|g| g.expect_token(&Token::Mul))?;
+            let errors_only = self.choose(&[("WARNINGS", false), ("ERRORS", true)]);
+            return errors_only.map_or_else(
+                || self.expected("WARNINGS or ERRORS"),
+                |errors_only| Ok(ShowSubject::WarningCount { errors_only }),
+            );
+        }
         let full = self.eat("FULL");
         let scope = self.scope().unwrap_or(VariableScope::Session);
         let plain = self.choose(&[

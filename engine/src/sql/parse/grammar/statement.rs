@@ -1,34 +1,52 @@
 //! Tells statements apart, and reads those that wrap a query.
 
-use sqlparser::ast::SetExpr;
+use sqlparser::ast::{Expr, SetExpr};
 use sqlparser::tokenizer::Token;
 
 use super::{Fault, Grammar, Parsed};
 use crate::error::{Code, Error};
-use crate::sql::parse::{Definition, ExplainFormat, ExplainMode, Statement, ValueRows};
+use crate::sql::parse::{Definition, ExplainFormat, ExplainMode, Prepared, Statement, ValueRows};
 
 type Rule<G> = fn(&mut G) -> Parsed<Statement<'static>>;
 
 /// The name of a plan that is saved without one.
 const UNNAMED_PLAN: &str = "default";
 
-const SKIPPED: &[&str] = &["GRANT", "REVOKE", "CHANGE MASTER", "CHANGE REPLICATION", "DO SETVAL"];
+const SKIPPED: &[&str] =
+    &["GRANT", "REVOKE", "CHANGE MASTER", "CHANGE REPLICATION", "DO SETVAL", "RENAME USER"];
 
 const REFUSED: &[&str] = &[
+    "BACKUP",
     "BEGIN NOT ATOMIC",
+    "BINLOG",
+    "CACHE INDEX",
     "CALL",
+    "CASE",
     "CHECK TABLE",
+    "CHECK VIEW",
     "CHECKSUM TABLE",
-    "DEALLOCATE",
-    "EXECUTE",
+    "FOR",
+    "GET DIAGNOSTICS",
     "HANDLER",
     "HELP",
+    "IF",
     "INSTALL",
+    "LOAD INDEX",
     "LOAD XML",
-    "PREPARE",
+    "LOOP",
+    "PURGE",
     "REPAIR",
+    "REPEAT",
     "RESET",
+    "RESIGNAL",
     "SHUTDOWN",
+    "SIGNAL",
+    "START REPLICA",
+    "START SLAVE",
+    "STOP REPLICA",
+    "STOP SLAVE",
+    "UNINSTALL",
+    "WHILE",
     "XA",
 ];
 
@@ -83,7 +101,12 @@ impl Grammar<'_, '_> {
             return Ok(Statement::Skipped((*what).to_owned()));
         }
         self.refuse(REFUSED)?;
-        let rules: [(&str, Rule<Self>); 9] = [
+        let rules: [(&str, Rule<Self>); 14] = [
+            ("PREPARE", Self::prepare),
+            ("EXECUTE IMMEDIATE", Self::execute_immediate),
+            ("EXECUTE", Self::execute),
+            ("DEALLOCATE PREPARE", Self::deallocate),
+            ("DROP PREPARE", Self::deallocate),
             ("SET", Self::set),
             ("SHOW", Self::show),
             ("CREATE", Self::create),
@@ -101,9 +124,11 @@ impl Grammar<'_, '_> {
         } else if self.eat_any(&["RENAME TABLE", "RENAME TABLES"]) {
             self.rename_tables().map(Statement::Define)
         } else if self.eat_any(&["TRUNCATE TABLE", "TRUNCATE"]) {
-            self.table_name().map(Definition::Truncate).map(Statement::Define)
+            let table = self.table_name()?;
+            self.wait_option().map(|()| Statement::Define(Definition::Truncate(table)))
         } else if self.eat("OPTIMIZE") && self.eat_table_word() {
-            self.list(Self::table_name).map(Definition::Optimize).map(Statement::Define)
+            let tables = self.list(Self::table_name)?;
+            self.wait_option().map(|()| Statement::Define(Definition::Optimize(tables)))
         } else if self.eat_any(&["LOCK", "UNLOCK"]) && self.eat_table_word() {
             self.skip_rest();
             Ok(Statement::Accepted)
@@ -182,6 +207,32 @@ impl Grammar<'_, '_> {
         let (query, sql) = self.spelled(Self::query)?;
         let retaining = self.after("RETAINING", |g| g.spelled(Self::expr))?.map(|(_, sql)| sql);
         Ok(Statement::SavePlan { name, query, sql, retaining })
+    }
+
+    fn prepare(&mut self) -> Parsed<Statement<'static>> {
+        let name = self.name()?.to_lowercase();
+        self.expect("FROM")?;
+        Ok(Statement::Prepared(Prepared::Prepare { name, sql: self.expr()? }))
+    }
+
+    fn execute(&mut self) -> Parsed<Statement<'static>> {
+        let name = self.name()?.to_lowercase();
+        Ok(Statement::Prepared(Prepared::Execute { name, values: self.using_values()? }))
+    }
+
+    fn execute_immediate(&mut self) -> Parsed<Statement<'static>> {
+        Ok(Statement::Prepared(Prepared::Immediate {
+            sql: self.expr()?,
+            values: self.using_values()?,
+        }))
+    }
+
+    fn using_values(&mut self) -> Parsed<Vec<Expr>> {
+        Ok(self.after("USING", |g| g.list(Self::expr))?.unwrap_or_default())
+    }
+
+    fn deallocate(&mut self) -> Parsed<Statement<'static>> {
+        Ok(Statement::Prepared(Prepared::Deallocate(self.name()?.to_lowercase())))
     }
 
     fn flush(&mut self) -> Parsed<Statement<'static>> {
