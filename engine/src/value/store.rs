@@ -271,14 +271,15 @@ impl DataType {
     }
 }
 
-/// A double with as many digits as fit in `chars`, or with them all if not even one does.
+/// A double with as much of its fraction as fits in `chars`. It is longer if its whole part is.
 fn shortened(number: f64, chars: usize) -> String {
-    let mut spellings = (0..17).rev().flat_map(|decimals| {
-        let scientific = format!("{number:.decimals$e}");
-        let rounded = scientific.parse::<f64>().unwrap_or(number);
-        [Value::from(rounded).to_string(), format!("{rounded:e}")]
-    });
-    spellings.find(|text| text.len() <= chars).unwrap_or_else(|| number.to_string())
+    let roundings =
+        (0..17).rev().filter_map(|decimals| format!("{number:.decimals$e}").parse::<f64>().ok());
+    roundings
+        .filter(|rounded| (rounded - number).abs() < 1.0)
+        .flat_map(|rounded| [Value::from(rounded).to_string(), format!("{rounded:e}")])
+        .find(|text| text.len() <= chars)
+        .unwrap_or_else(|| number.to_string())
 }
 
 fn store_double(mut number: f64, single: bool, digits: Option<(u8, u8)>) -> Stored {

@@ -9,6 +9,7 @@ mod drop;
 mod indexes;
 mod rebuild;
 mod references;
+mod rename;
 
 use super::{Outcome, Scope};
 use crate::catalog::Draft;
@@ -43,7 +44,7 @@ pub(super) fn run(
             alter::database(name, &options, scope, draft)?
         }
         Definition::RenameTables(pairs) => {
-            pairs.iter().try_for_each(|(from, to)| alter::rename(from, to, scope, draft))?;
+            pairs.iter().try_for_each(|(from, to)| rename::table(from, to, scope, draft))?;
         }
         Definition::DropTables { tables, temporary, if_exists } => {
             drop::tables(&tables, temporary, if_exists, scope, draft)?

@@ -6,6 +6,7 @@ use super::Environment;
 use super::operand::{Operand, Traits};
 use super::query::NamedQuery;
 use super::scope::Block;
+use super::wildcard::Wildcards;
 use crate::catalog::Column;
 use crate::error::{Code, Error, Result};
 use crate::query::{
@@ -47,16 +48,6 @@ pub(super) struct Binder<'e> {
     places: u32,
     depth: usize,
     size: usize,
-}
-
-/// A view's `*` stands for the columns that there were when it was created.
-#[derive(Default)]
-pub(super) enum Wildcards {
-    #[default]
-    Current,
-    /// The qualified names of each one so far.
-    Recording(Vec<Vec<String>>),
-    Replaying(std::vec::IntoIter<Vec<String>>),
 }
 
 pub(super) fn column_info(column: &Column) -> (SlotInfo, Traits) {

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use sqlparser::ast::{self, JoinConstraint, TableFactor};
 
-use super::binder::{Binder, Wildcards, column_info, refuse};
+use super::binder::{Binder, column_info, refuse};
 use super::expr::{last_part, unsupported};
 use super::fold;
 use super::operand::Traits;
 use super::query::{NamedQuery, Purpose};
 use super::scope::{Clause, Scope, same_name};
+use super::wildcard::Wildcards;
 use crate::catalog::{Object, View};
 use crate::error::{Code, Error, Result};
 use crate::query::{CompareOp, Expr, JoinOperator, Query, Relation, Slot, SourceId, SourceKind};

@@ -24,13 +24,15 @@ mod select;
 mod subquery;
 mod temporal;
 mod unify;
+mod wildcard;
 
 use sqlparser::ast;
 
-use self::binder::{Binder, Wildcards};
+use self::binder::Binder;
 use self::operand::Traits;
 use self::query::Purpose;
 use self::scope::Block;
+use self::wildcard::Wildcards;
 use crate::catalog::{Object, TableSchema};
 use crate::error::{Error, Result};
 use crate::query::{

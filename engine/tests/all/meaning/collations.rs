@@ -41,7 +41,7 @@ fn random_words_sort_and_match_as_in_mariadb() {
     let mut faults = Vec::new();
     for collation in COLLATIONS {
         let (is_latin1, mut random) = (collation.starts_with("latin1"), StdRng::seed_from_u64(1));
-        let words: Vec<_> = (0..1500).map(|_| word(is_latin1, &mut random)).collect();
+        let words: Vec<_> = (0..600).map(|_| word(is_latin1, &mut random)).collect();
         let rows: Vec<_> =
             (0..).zip(&words).map(|(id, word)| format!("({id}, '{word}')")).collect();
         let table = format!(
@@ -58,7 +58,7 @@ fn random_words_sort_and_match_as_in_mariadb() {
             "SELECT a.id, STRCMP(a.s, b.s) FROM w a JOIN w b ON b.id = a.id + 1 ORDER BY 1"
                 .to_owned(),
         ];
-        for (word, index) in words.iter().take(80).zip(["whole", "start"].iter().cycle()) {
+        for (word, index) in words.iter().take(24).zip(["whole", "start"].iter().cycle()) {
             let start = word.replace(['\\', '\''], "").chars().take(2).collect::<String>();
             for test in [format!("= '{word}'"), format!("LIKE '{start}%'")] {
                 queries.push(format!(

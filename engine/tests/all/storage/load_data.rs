@@ -74,7 +74,7 @@ fn a_local_file_warns_of_bad_lines_and_goes_on() {
     let (rows, warnings) = load("INTO TABLE t", input);
     assert_eq!(rows, ["0|a|b", "1|a|", "2|a|b"]);
     assert_eq!(warnings, [1261, 1262, 1062, 1366]);
-    assert_eq!(load("REPLACE INTO TABLE t", input).0[2], "2|again|b");
+    assert_eq!(load("REPLACE INTO TABLE t", b"2\ta\tb\n2\tagain\tb\n").0, ["2|again|b"]);
 }
 
 #[test]
