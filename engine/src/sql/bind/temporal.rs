@@ -102,6 +102,9 @@ impl Binder<'_> {
     /// The date functions that are not plain calls. Any other name is a builtin's.
     pub fn temporal_call(&mut self, name: &str, mut operands: Vec<Operand>) -> Result<Operand> {
         let now = self.environment.now();
+        if matches!(name, "sec_to_time" | "from_unixtime" | "maketime") {
+            operands = operands.into_iter().map(seconds).collect();
+        }
         match (name, operands.len()) {
             (
                 "now" | "current_timestamp" | "localtime" | "localtimestamp" | "sysdate"
@@ -177,6 +180,14 @@ fn rounded(name: &str, mut operands: Vec<Operand>) -> Result<Operand> {
     Ok(fold::call(Function::RoundTime(rounding), vec![time], data_type).into())
 }
 
+/// As seconds, a quotient is cut to the decimals that it shows.
+fn seconds(operand: Operand) -> Operand {
+    let Some(shown) = operand.traits.shown_scale else { return operand };
+    let data_type = DataType::decimal(operand.data_type().whole_digits(), shown.into());
+    let decimals = Operand::constant(i64::from(shown), DataType::INT).expr;
+    fold::builtin("truncate", vec![operand.expr, decimals], data_type).into()
+}
+
 /// The argument of `NOW(6)`.
 fn precision(name: &str, operands: &[Operand]) -> Result<u8> {
     match operands {
@@ -193,7 +204,7 @@ fn precision(name: &str, operands: &[Operand]) -> Result<u8> {
 
 fn shift(start: Operand, amount: Operand, unit: Unit, subtract: bool) -> Operand {
     let amount = if unit.is_single() {
-        amount.integer()
+        seconds(amount).integer()
     } else {
         amount.string(crate::value::Collation::DEFAULT)
     };
