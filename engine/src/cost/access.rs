@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::units::comparisons;
-use super::{Constant, Counts, Evaluation, IndexVisit, Meter, TableCosts, Width};
+use super::{Clause, Constant, Counts, IndexVisit, Locality, Meter, TableCosts, Width};
 
 /// One access to one table.
 #[derive(Debug, Clone)]
@@ -38,8 +38,9 @@ pub(crate) struct IndexWork {
     pub index: usize,
     /// Ranges in each loop.
     pub seeks: f64,
-    /// The share of them that start far from the one before.
-    pub scatter: f64,
+    pub locality: Locality,
+    /// Whether each is a lookup that may find any number of entries.
+    pub is_open_ended: bool,
     /// Whether it is a scan of the whole index, which is set up as a table scan is.
     pub whole: bool,
     /// `None` if the entries hold every column needed.
@@ -49,9 +50,9 @@ pub(crate) struct IndexWork {
 /// The step from a secondary index's entries to their rows.
 #[derive(Debug, Clone)]
 pub(crate) struct FetchWork {
-    /// The share of rows that are far from the one before.
+    /// The share of the index's entries whose row is on another page than the one before.
     pub scatter: f64,
-    pub condition: Evaluation,
+    pub condition: Clause,
     /// The columns that the index condition reads.
     pub condition_columns: Width,
     /// The scan that fills a rowid filter.
@@ -86,7 +87,11 @@ impl AccessWork {
             AccessShape::Checked(checked) => self.check_ranges(checked, counts, meter),
             AccessShape::Merge { scans, sorts } => {
                 self.merge_rowids(scans, *sorts, counts, meter);
-                let scatter = self.table.sorted_scatter(counts.output / counts.loops.max(1.0));
+                let scatter = self.table.scatter(
+                    None,
+                    Locality::IN_ORDER,
+                    counts.output / counts.loops.max(1.0),
+                );
                 self.table.read_cost(counts.output, scatter, self.columns, meter);
             }
         }
@@ -94,12 +99,12 @@ impl AccessWork {
 
     /// The part of an index read that comes before any row is fetched.
     pub fn read_index(&self, index: &IndexWork, counts: &Counts, meter: &mut Meter) {
-        let visit = IndexVisit {
-            index: index.index,
-            seeks: index.seeks * counts.loops,
-            scatter: index.scatter,
-            entries: counts.examined,
-        };
+        let seeks = index.seeks * counts.loops;
+        let scatter = self.table.scatter(Some(index.index), index.locality, seeks);
+        let visit = IndexVisit { index: index.index, seeks, scatter, entries: counts.examined };
+        if index.is_open_ended {
+            meter.count(Constant::Branch, seeks);
+        }
         let columns = index.fetch.as_ref().map_or(self.columns, |fetch| fetch.condition_columns);
         self.table.index_scan_cost(visit, columns, meter);
     }
@@ -129,12 +134,15 @@ impl AccessWork {
         }
         let each = if sorts { comparisons(per_loop) } else { scans.len() as f64 };
         self.table.count(Constant::RowidCompare, counts.examined * each, meter);
+        if sorts {
+            meter.count(Constant::SortRow, counts.examined);
+        }
     }
 
     fn read_through(&self, index: &IndexWork, counts: &Counts, meter: &mut Meter) {
         self.read_index(index, counts, meter);
         if let Some(fetch) = &index.fetch {
-            self.fetch_rows(fetch, counts, meter);
+            self.fetch_rows(index, fetch, counts, meter);
         }
     }
 
@@ -150,18 +158,23 @@ impl AccessWork {
         self.table.table_scan_cost(counts.examined - rows, self.columns, meter);
     }
 
-    fn fetch_rows(&self, fetch: &FetchWork, counts: &Counts, meter: &mut Meter) {
+    fn fetch_rows(&self, index: &IndexWork, fetch: &FetchWork, counts: &Counts, meter: &mut Meter) {
         fetch.condition.count(counts.examined, meter);
         if let Some(filter) = fetch.filter {
             meter.once(|meter| self.fill_filter(filter, counts, meter));
             meter.count(Constant::HashProbe, counts.examined);
         }
-        let mut scatter = fetch.scatter;
+        // The first row of each search is as far from the last row as the search is.
+        let seeks = index.seeks * counts.loops;
+        let first_rows = seeks * self.table.scatter(None, index.locality, seeks);
+        let jumps = first_rows.max(fetch.scatter * counts.examined);
+        let mut scatter = (jumps / counts.output.max(f64::MIN_POSITIVE)).min(1.0);
         if let Some(batch) = fetch.sorted_batch {
             let batch = batch.min(counts.output / counts.loops.max(1.0));
             self.table.count(Constant::RowidCopy, counts.output, meter);
+            meter.count(Constant::SortRow, counts.output);
             self.table.count(Constant::RowidCompare, counts.output * comparisons(batch), meter);
-            scatter = scatter.min(self.table.sorted_scatter(batch));
+            scatter = scatter.min(self.table.scatter(None, Locality::IN_ORDER, batch));
         }
         self.table.read_cost(counts.output, scatter, self.columns, meter);
     }

@@ -9,8 +9,25 @@ use super::{Constant, EngineCosts, Meter, Width};
 use crate::catalog::{StorageEngine, Table};
 use crate::storage::Extent;
 
-/// The cache lines that a search of one page brings in.
-const BYTES_TOUCHED: f64 = 1024.0;
+/// A record this far past the last one is not in the cache.
+const COLD_GAP_BYTES: f64 = 1024.0;
+/// Nor are the first bytes that are read after a jump, which come so many for each wait.
+const COLD_RUN_BYTES: f64 = 2048.0;
+const BYTES_PER_WAIT: f64 = 256.0;
+
+/// How the searches of one table follow each other.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Locality {
+    /// The share that are out of order.
+    pub scatter: f64,
+    /// The share of the table that the others are spread over.
+    pub span: f64,
+}
+
+impl Locality {
+    pub const RANDOM: Self = Self { scatter: 1.0, span: 1.0 };
+    pub const IN_ORDER: Self = Self { scatter: 0.0, span: 1.0 };
+}
 
 /// What the formulas need to know of a table.
 #[derive(Debug, Clone)]
@@ -35,7 +52,7 @@ pub(crate) struct IndexVisit {
     pub index: usize,
     /// Searches for the start of a range.
     pub seeks: f64,
-    /// The share of them that land far from the one before.
+    /// The share of them that land on another page than the one before.
     pub scatter: f64,
     pub entries: f64,
 }
@@ -78,15 +95,12 @@ impl TableCosts {
         columns.copy(&self.costs, rows, meter);
     }
 
-    /// The share of jumps in reading this many rows in rowid order: all while they are fewer than
-    /// the pages, and one for each page after that.
-    pub fn sorted_scatter(&self, rows: f64) -> f64 {
-        (self.data.pages as f64 / rows.max(1.0)).min(1.0)
-    }
-
-    /// The pages of an index that so many neighbouring entries fill.
-    pub fn pages_for(&self, index: usize, entries: f64) -> f64 {
-        self.indexes[index].extent.pages as f64 * entries / self.rows
+    /// The share of jumps among so many searches of an index, or of the rows. Those in order all
+    /// jump while they are fewer than the pages, and once for each page after that.
+    pub fn scatter(&self, index: Option<usize>, locality: Locality, searches: f64) -> f64 {
+        let pages = index.map_or(self.data, |index| self.indexes[index].extent).pages as f64;
+        let in_order = ((pages * locality.span).max(1.0) / searches.max(1.0)).min(1.0);
+        locality.scatter + (1.0 - locality.scatter) * in_order
     }
 
     /// Counts operations at this table's price.
@@ -116,29 +130,60 @@ impl TableCosts {
         self.count(Constant::KilobyteScan, extent.bytes as f64 / 1024.0 * share, meter);
     }
 
-    /// Searching a B+tree. A jump descends from the root, and any other search stays in its leaf.
-    /// Only the leaf can be on disk, as the pages above it are too busy to be evicted.
-    fn search_tree(&self, tree: Extent, searches: f64, scatter: f64, meter: &mut Meter) {
-        let jumps = self.jumps(tree, searches, scatter);
-        let leaf_entries = self.rows / tree.pages.max(1) as f64;
-        let compared =
-            jumps * comparisons(self.rows) + (searches - jumps) * comparisons(leaf_entries);
-        self.count(Constant::KeyCompare, compared, meter);
-        self.count(Constant::IndexBlockCopy, jumps * f64::from(tree.height.max(1) - 1), meter);
-        self.jump(tree, jumps, meter);
+    /// Searching a B+tree. A jump descends from the root, and any other search gallops on in its
+    /// leaf. Only the leaf can be on disk, as the pages above it are too busy to be evicted.
+    fn search_tree(&self, landings: Landings, meter: &mut Meter) {
+        let Landings { extent, jumps, stays, skipped, .. } = landings;
+        let in_leaf = comparisons(self.rows / extent.pages.max(1) as f64);
+        let galloping = (1.0 + 2.0 * (1.0 + skipped).log2()).min(in_leaf);
+        self.count(Constant::KeyCompare, jumps * comparisons(self.rows) + stays * galloping, meter);
+        self.count(Constant::IndexBlockCopy, jumps * f64::from(extent.height.max(1) - 1), meter);
+        self.land(landings, meter);
     }
 
-    /// The searches that leave their page. Even neighbours do so at the end of each page.
-    fn jumps(&self, extent: Extent, searches: f64, scatter: f64) -> f64 {
-        searches * scatter.max(extent.pages as f64 / self.rows).min(1.0)
+    /// Even searches for neighbours leave their page at its end.
+    fn landings(&self, extent: Extent, searches: f64, scatter: f64, entries: f64) -> Landings {
+        let per_page = self.rows / extent.pages.max(1) as f64;
+        let scatter = scatter.max(1.0 / per_page).min(1.0);
+        let run = (entries / searches.max(f64::MIN_POSITIVE)).max(1.0);
+        Landings {
+            extent,
+            jumps: searches * scatter,
+            stays: searches * (1.0 - scatter),
+            skipped: (scatter * per_page - run).max(0.0),
+            run,
+        }
     }
 
-    /// Landing on pages at random. Only the bytes that the statement touches crowd the caches.
-    fn jump(&self, extent: Extent, jumps: f64, meter: &mut Meter) {
+    /// Waiting for the pages and the records. Only the pages that the statement touches crowd the
+    /// caches. The processor fetches ahead in a long run of records, but not at its start.
+    fn land(&self, landings: Landings, meter: &mut Meter) {
+        let Landings { extent, jumps, stays, skipped, run } = landings;
         self.read_pages(jumps, meter);
-        let touched = (extent.bytes as f64).min(jumps * meter.repeats * BYTES_TOUCHED);
-        self.count(Constant::CacheMiss, jumps * cache_misses(touched), meter);
+        let pages = extent.pages.max(1) as f64;
+        let touched = (jumps * meter.repeats).min(pages);
+        let misses = cache_misses(extent.bytes as f64 * touched / pages);
+        self.count(Constant::PageTouch, touched / meter.repeats.max(1.0), meter);
+        self.count(Constant::CacheMiss, jumps * misses, meter);
+
+        let record_bytes = extent.bytes as f64 / self.rows;
+        let after_gaps = stays * (skipped * record_bytes / COLD_GAP_BYTES).min(1.0);
+        let in_runs = jumps * ((run - 1.0) * record_bytes).min(COLD_RUN_BYTES) / BYTES_PER_WAIT;
+        self.count(Constant::NearMiss, (after_gaps + in_runs) * misses, meter);
     }
+}
+
+/// Where some searches of one tree or heap end.
+#[derive(Clone, Copy)]
+struct Landings {
+    extent: Extent,
+    /// The searches that end on another page than the one before, and the others.
+    jumps: f64,
+    stays: f64,
+    /// The records that each of the others passes over.
+    skipped: f64,
+    /// The records that are read after each search.
+    run: f64,
 }
 
 /// One storage engine's formulas. The defaults are those of a heap file with B+tree indexes.
@@ -152,7 +197,7 @@ trait HandlerCosts {
     /// Finding rows by rowid.
     fn rnd_pos_time(&self, table: &TableCosts, rows: f64, scatter: f64, meter: &mut Meter) {
         table.count(Constant::RowLookup, rows, meter);
-        table.jump(table.data, table.jumps(table.data, rows, scatter), meter);
+        table.land(table.landings(table.data, rows, scatter, rows), meter);
     }
 
     /// Finding an index's entries.
@@ -164,7 +209,7 @@ trait HandlerCosts {
 fn tree_read_time(table: &TableCosts, visit: IndexVisit, meter: &mut Meter) {
     let IndexExtent { extent, clustered, .. } = table.indexes[visit.index];
     table.count(Constant::KeyLookup, visit.seeks, meter);
-    table.search_tree(extent, visit.seeks, visit.scatter, meter);
+    table.search_tree(table.landings(extent, visit.seeks, visit.scatter, visit.entries), meter);
     let step = if clustered { Constant::RowNextFind } else { Constant::KeyNextFind };
     table.count(step, visit.entries, meter);
     table.sweep(extent, visit.entries, meter);
@@ -179,7 +224,7 @@ impl HandlerCosts for InnoDb {
     /// A rowid is a key of the clustered index.
     fn rnd_pos_time(&self, table: &TableCosts, rows: f64, scatter: f64, meter: &mut Meter) {
         table.count(Constant::RowLookup, rows, meter);
-        table.search_tree(table.data, rows, scatter, meter);
+        table.search_tree(table.landings(table.data, rows, scatter, rows), meter);
     }
 }
 

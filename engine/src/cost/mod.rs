@@ -4,6 +4,7 @@
 //! gives it estimates, and ANALYZE gives it what happened. `docs/cost-model.md` lists the formulas.
 
 mod access;
+mod clause;
 mod constant;
 mod counts;
 mod handler;
@@ -14,11 +15,12 @@ mod sum;
 mod units;
 
 pub(crate) use access::{AccessShape, AccessWork, CheckedWork, FetchWork, IndexWork, RangeWork};
+pub(crate) use clause::{Clause, TestShape, TestWork};
 pub(crate) use constant::{Constant, Resource, Scope};
 pub(crate) use counts::Counts;
-pub(crate) use handler::{IndexVisit, TableCosts};
+pub(crate) use handler::{IndexVisit, Locality, TableCosts};
 pub(crate) use meter::{Bill, Meter, Prices};
-pub(crate) use operator::{Formula, KeyWork, Work};
+pub(crate) use operator::{AggregateWork, Formula, KeyWork, Work};
 pub(crate) use settings::{ConnectionCosts, EngineCosts, EngineVariable, GlobalCosts, engine_name};
 pub(crate) use sum::{Cost, Term};
 pub(crate) use units::{Evaluation, Width};

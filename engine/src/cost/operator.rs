@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
-use super::units::{cache_misses, comparisons};
-use super::{AccessWork, Bill, Constant, Counts, Evaluation, Meter, Prices, Width};
+use super::units::{cache_misses, comparisons, surprises};
+use super::{
+    AccessShape, AccessWork, Bill, Clause, Constant, Counts, Evaluation, Meter, Prices, Width,
+};
 use crate::catalog::StorageEngine;
 
 /// An operator's cost as a function of its row counts, estimated or measured.
@@ -23,6 +25,26 @@ impl Formula {
             }
         })
     }
+
+    /// The same formula, given how many rows `passed` each conjunct of its condition.
+    pub fn measured(&self, counts: &Counts, passed: &[f64]) -> Self {
+        let mut formula = self.clone();
+        for work in &mut formula.work {
+            let (clause, rows) = match work {
+                Work::Filter(clause) => (clause, counts.input),
+                Work::BlockNestedLoop { condition, .. } | Work::HashJoin { condition, .. } => {
+                    (condition, counts.examined)
+                }
+                Work::Access(AccessWork { shape: AccessShape::Index(index), .. }) => {
+                    let Some(fetch) = &mut index.fetch else { continue };
+                    (&mut fetch.condition, counts.examined)
+                }
+                _ => continue,
+            };
+            *clause = clause.measured(rows, passed);
+        }
+        formula
+    }
 }
 
 /// One kind of work that an operator does.
@@ -31,6 +53,8 @@ pub(crate) enum Work {
     Access(AccessWork),
     /// Expressions on each input row.
     Evaluate(Evaluation),
+    /// A condition on each input row.
+    Filter(Clause),
     /// Sending each row's values to the client.
     Send {
         columns: f64,
@@ -38,17 +62,18 @@ pub(crate) enum Work {
     NestedLoop,
     BlockNestedLoop {
         outer: Width,
-        condition: Evaluation,
+        condition: Clause,
     },
     HashJoin {
         builds_outer: bool,
         build: Width,
         key: KeyWork,
-        condition: Evaluation,
+        condition: Clause,
     },
-    /// Adding each input row to so many aggregates.
+    /// Adding each input row to its group's aggregates. With `held`, all groups are kept at once.
     Aggregate {
-        aggregates: f64,
+        work: AggregateWork,
+        held: bool,
     },
     /// Comparing each input row's key with the one before, and keeping each group's first row.
     StreamGroups {
@@ -87,6 +112,39 @@ pub(crate) enum Work {
     },
 }
 
+/// The aggregates of one query block.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct AggregateWork {
+    pub accumulators: f64,
+    /// What one row adds, in plain aggregates.
+    pub additions: f64,
+    pub per_row: Evaluation,
+    pub per_group: Evaluation,
+}
+
+impl AggregateWork {
+    /// Starting an accumulator and finishing it each take about as long as an addition.
+    fn count(self, counts: &Counts, held: bool, meter: &mut Meter) {
+        const ACCUMULATOR_BYTES: f64 = 64.0;
+        meter.count(
+            Constant::Aggregate,
+            counts.input * self.additions + 2.0 * counts.output * self.accumulators,
+        );
+        self.per_row.count(counts.input, meter);
+        self.per_group.count(counts.output, meter);
+        if held {
+            let bytes =
+                counts.output / counts.loops.max(1.0) * self.accumulators * ACCUMULATOR_BYTES;
+            meter.count(Constant::Buffer, bytes / 1024.0);
+            meter.count_in(
+                &meter.prices.memory,
+                Constant::CacheMiss,
+                counts.input * cache_misses(bytes),
+            );
+        }
+    }
+}
+
 /// The key of a hash table or of a sort.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct KeyWork {
@@ -97,9 +155,11 @@ pub(crate) struct KeyWork {
 impl KeyWork {
     /// Each part is evaluated and encoded, and a string is weighed by its collation.
     fn encode(self, rows: f64, meter: &mut Meter) {
+        const WEIGHED_BYTES: f64 = 12.0;
         self.evaluation.count(rows, meter);
         meter.count(Constant::KeyPart, rows * f64::from(self.width.columns));
-        meter.count(Constant::String, rows * f64::from(self.width.strings));
+        let passes = f64::from(self.width.strings) + f64::from(self.width.bytes) / WEIGHED_BYTES;
+        meter.count(Constant::String, rows * passes);
     }
 }
 
@@ -109,16 +169,17 @@ impl Work {
         match *self {
             Self::Access(ref access) => access.count(counts, meter),
             Self::Evaluate(evaluation) => evaluation.count(counts.input, meter),
+            Self::Filter(ref clause) => clause.count(counts.input, meter),
             Self::Send { columns } => meter.count(Constant::Send, counts.output * columns),
             Self::NestedLoop => meter.count(Constant::JoinRow, counts.input + counts.output),
-            Self::BlockNestedLoop { outer, condition } => {
+            Self::BlockNestedLoop { outer, ref condition } => {
                 let batch = counts.input / counts.fills.max(1.0);
                 meter.count(Constant::Buffer, batch * outer.buffered_bytes() / 1024.0);
                 meter.count_in(memory, Constant::RowCopy, counts.input);
                 outer.copy(memory, counts.input, meter);
                 match_pairs(outer, condition, counts, meter);
             }
-            Self::HashJoin { builds_outer, build, key, condition } => {
+            Self::HashJoin { builds_outer, build, key, ref condition } => {
                 let (built, probes) = match builds_outer {
                     true => (counts.input, counts.inner),
                     false => (counts.inner, counts.input),
@@ -128,13 +189,13 @@ impl Work {
                 meter.count(Constant::ScanSetup, counts.fills);
                 table.search(key, built + probes, meter);
                 table.insert(build, built, true, meter);
+                guess(probes, counts.examined, meter);
                 match_pairs(build, condition, counts, meter);
             }
-            Self::Aggregate { aggregates } => {
-                meter.count(Constant::Aggregate, counts.input * aggregates);
-            }
+            Self::Aggregate { work, held } => work.count(counts, held, meter),
             Self::StreamGroups { key, row } => {
                 key.encode(counts.input, meter);
+                guess(counts.input, counts.output, meter);
                 meter.count_in(memory, Constant::RowCopy, counts.output);
                 row.copy(memory, 2.0 * counts.output, meter);
             }
@@ -142,6 +203,7 @@ impl Work {
                 let table = Temporary::new(counts.output / counts.loops.max(1.0), row + key.width);
                 meter.count(Constant::ScanSetup, counts.loops);
                 table.search(key, counts.input, meter);
+                guess(counts.input, counts.output, meter);
                 table.insert(row, counts.output, true, meter);
                 table.read(row, counts.output, meter);
             }
@@ -177,8 +239,13 @@ impl Work {
     }
 }
 
+/// A branch that is taken in so many of its tries, at random.
+fn guess(tries: f64, taken: f64, meter: &mut Meter) {
+    meter.count(Constant::Branch, tries * surprises(taken / tries.max(1.0)));
+}
+
 /// Each pair has its buffered row copied back, and is tested.
-fn match_pairs(buffered: Width, condition: Evaluation, counts: &Counts, meter: &mut Meter) {
+fn match_pairs(buffered: Width, condition: &Clause, counts: &Counts, meter: &mut Meter) {
     meter.count(Constant::JoinRow, counts.examined);
     buffered.copy(&meter.prices.memory, counts.examined, meter);
     condition.count(counts.examined, meter);

@@ -18,6 +18,12 @@ pub(super) fn comparisons(items: f64) -> f64 {
     items.max(2.0).log2()
 }
 
+/// The share of a branch's outcomes that the processor guesses wrong, if so many go one way at random.
+pub(super) fn surprises(share: f64) -> f64 {
+    let share = share.clamp(0.0, 1.0);
+    2.0 * share * (1.0 - share)
+}
+
 /// The columns that are copied for one row.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) struct Width {
@@ -59,9 +65,12 @@ impl Add for Width {
 pub(crate) struct Evaluation {
     pub comparisons: f64,
     pub functions: f64,
+    pub calls: f64,
     pub strings: f64,
     /// Lookups in a subquery's cache or in its materialized rows.
     pub probes: f64,
+    /// Branches that the processor guesses wrong.
+    pub branches: f64,
 }
 
 impl Evaluation {
@@ -69,6 +78,8 @@ impl Evaluation {
     pub fn add(&mut self, other: Self, chance: f64) {
         self.comparisons += other.comparisons * chance;
         self.functions += other.functions * chance;
+        self.calls += other.calls * chance;
+        self.branches += other.branches * chance;
         self.strings += other.strings * chance;
         self.probes += other.probes * chance;
     }
@@ -77,6 +88,8 @@ impl Evaluation {
     pub fn count(self, rows: f64, meter: &mut Meter) {
         meter.count(Constant::Where, rows * self.comparisons);
         meter.count(Constant::Function, rows * self.functions);
+        meter.count(Constant::Call, rows * self.calls);
+        meter.count(Constant::Branch, rows * self.branches);
         meter.count(Constant::String, rows * self.strings);
         meter.count(Constant::HashProbe, rows * self.probes);
     }

@@ -25,7 +25,7 @@ use std::time::Instant;
 pub(crate) use build::PRIORITY_QUEUE_ROWS;
 use expression::Compiler;
 pub(crate) use expression::evaluate;
-pub(crate) use profile::{Instruments, NodeCounters, PartialMatch, Profile, all_nodes};
+pub(crate) use profile::{Instruments, NodeCounters, PartialMatch, Profile};
 use runtime::Runtime;
 pub(crate) use times::Times;
 

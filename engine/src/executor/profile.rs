@@ -11,7 +11,7 @@ use std::time::{Duration, Instant};
 use foldhash::HashMap;
 
 use crate::cost::Counts;
-use crate::plan::{Node, Operator, Plan, QueryPlan, SubqueryPlan};
+use crate::plan::{Node, Operator, Plan, SubqueryPlan};
 
 /// What a run measures at each of its iterators.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -64,6 +64,8 @@ pub(crate) struct NodeCounters {
     /// The entries read by each scan of an index merge. For "range checked for each record", how
     /// often it chose each candidate, and last the table scan.
     branches: OnceLock<Vec<Counter>>,
+    /// In a timed run, the rows that passed each conjunct of its condition.
+    conjuncts: OnceLock<Vec<Counter>>,
     pub pages_accessed: Counter,
     pub pages_read: Counter,
     pub page_read_time: Stopwatch,
@@ -82,6 +84,14 @@ pub(crate) struct NodeCounters {
 impl NodeCounters {
     pub fn branch(&self, position: usize) -> u64 {
         self.branches.get().map_or(0, |branches| branches[position].get())
+    }
+
+    pub fn passed(&self) -> Vec<f64> {
+        self.conjuncts.get().into_iter().flatten().map(|passed| passed.get() as f64).collect()
+    }
+
+    pub(super) fn conjuncts(&self, count: usize) -> &[Counter] {
+        self.conjuncts.get_or_init(|| (0..count).map(|_| Counter::default()).collect())
     }
 
     pub(super) fn branches(&self, count: usize) -> &[Counter] {
@@ -131,7 +141,7 @@ impl Profile {
     pub fn new(plan: Arc<Plan>, instruments: Instruments) -> Self {
         let mut nodes = HashMap::default();
         let mut subqueries = HashMap::default();
-        for (position, node) in all_nodes(&plan.query).into_iter().enumerate() {
+        for (position, node) in plan.query.root.descendants().into_iter().enumerate() {
             nodes.insert(address(node), position);
             for subquery in &node.subqueries {
                 subqueries.insert(address(subquery), SubqueryCounters::default());
@@ -208,29 +218,6 @@ impl Profile {
 
 pub(super) fn address<T>(item: &T) -> usize {
     ptr::from_ref(item).addr()
-}
-
-/// The nodes that run within a node's time: its inputs, and the roots of the blocks that it starts.
-pub(crate) fn nested_nodes(node: &Node) -> Vec<&Node> {
-    let mut nested = node.inputs();
-    match &node.operator {
-        Operator::Derived { query, .. } => nested.push(&query.root),
-        Operator::Compound { parts, .. } => nested.extend(parts.iter().map(|part| &part.root)),
-        _ => {}
-    }
-    nested.extend(node.subqueries.iter().map(|subquery| &subquery.query.root));
-    nested
-}
-
-/// Every node of a query and of the blocks inside it, each before those that it starts.
-pub(crate) fn all_nodes(query: &QueryPlan) -> Vec<&Node> {
-    let mut nodes = vec![&query.root];
-    let mut visited = 0;
-    while let Some(&node) = nodes.get(visited) {
-        nodes.extend(nested_nodes(node));
-        visited += 1;
-    }
-    nodes
 }
 
 impl Counter {

@@ -6,7 +6,7 @@
 
 use foldhash::HashMap;
 
-use super::profile::{Profile, address, all_nodes, nested_nodes};
+use super::profile::{Profile, address};
 use crate::plan::Node;
 
 /// The time of each node over all of its loops, in milliseconds.
@@ -18,7 +18,7 @@ pub(crate) struct Times<'a> {
 impl<'a> Times<'a> {
     pub fn of(profile: &'a Profile) -> Self {
         let mut times = Self { profile, totals_ms: HashMap::default() };
-        let nodes = all_nodes(&profile.plan().query);
+        let nodes = profile.plan().query.root.descendants();
         for node in nodes.iter().rev() {
             let floor_ms = if times.is_exact(node) { 0.0 } else { times.nested_ms(node) };
             times.totals_ms.insert(address(*node), times.sampled_ms(node).max(floor_ms));
@@ -55,7 +55,7 @@ impl<'a> Times<'a> {
     }
 
     fn nested_ms(&self, node: &Node) -> f64 {
-        self.sum_ms(&nested_nodes(node))
+        self.sum_ms(&node.nested())
     }
 
     fn sum_ms(&self, nodes: &[&Node]) -> f64 {
@@ -69,7 +69,7 @@ impl<'a> Times<'a> {
 
     fn fit_nested(&mut self, node: &Node) {
         let (exact, estimated): (Vec<_>, Vec<_>) =
-            nested_nodes(node).into_iter().partition(|nested| self.is_exact(nested));
+            node.nested().into_iter().partition(|nested| self.is_exact(nested));
         let mut room_ms = self.total_ms(node);
         for group in [exact, estimated] {
             let wanted_ms = self.sum_ms(&group);

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::number::{Object, figure};
 use crate::cost::{Cost, Term, engine_name};
-use crate::executor::{Profile, all_nodes};
+use crate::executor::Profile;
 
 /// From `InnoDB.optimizer_key_lookup_cost` or `optimizer_where_cost` to how often it is paid.
 pub(super) fn counts(cost: &Cost) -> Object {
@@ -18,8 +18,9 @@ pub(super) fn constants(cost: &Cost) -> Object {
 
 /// The whole statement, priced again at the row counts of its run.
 pub(super) fn at_measured_counts(profile: &Profile) -> Cost {
-    let nodes = all_nodes(&profile.plan().query).into_iter();
-    nodes.fold(Cost::default(), |sum, node| sum + &node.cost_at(&profile.counts(node)))
+    let nodes = profile.plan().query.root.descendants().into_iter();
+    let costs = nodes.map(|node| node.cost_at(&profile.counts(node), &profile.node(node).passed()));
+    costs.fold(Cost::default(), |sum, cost| sum + &cost)
 }
 
 /// Two tables of one engine can have different constants, and so two terms one name.

@@ -15,8 +15,12 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("char_length", &[Text], int, |c| ok(c.collation.char_count(c.bytes(0)) as i64)),
     Builtin::new("concat", &[Text], joined, |c| join(c, c.arguments, b"")).repeating(1),
     Builtin::new("concat_ws", &[Text, Text], separated_type, concat_ws).repeating(1).taking_nulls(),
-    Builtin::new("lower", &[Text], part, |c| change_case(c, char::to_lowercase)),
-    Builtin::new("upper", &[Text], part, |c| change_case(c, char::to_uppercase)),
+    Builtin::new("lower", &[Text], part, |c| {
+        change_case(c, <[u8]>::to_ascii_lowercase, char::to_lowercase)
+    }),
+    Builtin::new("upper", &[Text], part, |c| {
+        change_case(c, <[u8]>::to_ascii_uppercase, char::to_uppercase)
+    }),
     Builtin::new("left", &[Text, Integer], cut_type::<1>, |c| {
         ok(c.collation.prefix(c.bytes(0), c.count(1)))
     }),
@@ -101,10 +105,14 @@ fn concat_ws(call: &mut Call) -> Result<Value> {
 /// A letter whose other case is several letters, or is not in the character set, stays as it is.
 fn change_case<I: ExactSizeIterator<Item = char>>(
     call: &Call,
+    change_ascii: fn(&[u8]) -> Vec<u8>,
     change: fn(char) -> I,
 ) -> Result<Value> {
     if call.collation.is_binary() {
         return ok(call.bytes(0));
+    }
+    if call.bytes(0).is_ascii() {
+        return ok(change_ascii(call.bytes(0)));
     }
     let one = |letter: char| {
         let mut changed = change(letter);

@@ -41,6 +41,8 @@ pub(super) struct Context<'a> {
     pub planned_derived: Memo<SourceId, Subplans>,
     /// The rows that each block expects of its join, by `select_id`.
     pub joined_rows: Memo<u32, f64>,
+    /// Work is priced as if the statement did it at least this often, for the caches' sake.
+    pub least_repeats: Cell<f64>,
     /// A measure of the planning done so far.
     pub ways_priced: Cell<u64>,
     pub trace: Trace,
@@ -83,6 +85,7 @@ impl<'a> Context<'a> {
             planned_subqueries: Memo::default(),
             planned_derived: Memo::default(),
             joined_rows: Memo::default(),
+            least_repeats: Cell::new(1.0),
             ways_priced: Cell::new(0),
             trace: Trace::new(request.trace),
         }
@@ -97,6 +100,11 @@ impl<'a> Context<'a> {
         let mut added = self.added.borrow_mut();
         added.push(SlotInfo { name, data_type, nullable: true, column: None, zerofill: None });
         Slot(self.slots.len() + added.len() - 1)
+    }
+
+    /// How often work that is done in so many runs counts as done, for [`Meter::repeats`](crate::cost::Meter).
+    pub fn repeats(&self, runs: f64) -> f64 {
+        runs.max(self.least_repeats.get())
     }
 
     pub fn is_on(&self, switch: Switch) -> bool {

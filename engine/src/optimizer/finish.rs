@@ -2,7 +2,7 @@
 
 use super::block::Demand;
 use super::context::Context;
-use super::estimate::{Conjunction, Load, Place, Remainder, groups};
+use super::estimate::{Conjunction, Load, Place, Remainder, aggregate_work, groups};
 use super::join::{Goal, Order};
 use super::rewrite::Extreme;
 use super::slots::reads_of;
@@ -13,9 +13,6 @@ use crate::cost::{KeyWork, Width, Work};
 use crate::error::Result;
 use crate::plan::{GroupMethod, Node, Operator};
 use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot};
-
-/// The work of an aggregate that keeps its values, for DISTINCT or an order, in plain aggregates.
-const KEEPING_AGGREGATE: f64 = 8.0;
 
 pub(super) struct Finish {
     joined_rows: f64,
@@ -250,11 +247,8 @@ impl Grouping {
         } else {
             (GroupMethod::Temporary, Work::Deduplicate { key, row })
         };
-        let effort = |a: &Aggregate| match a.distinct || !a.order_by.is_empty() {
-            true => KEEPING_AGGREGATE,
-            false => 1.0,
-        };
-        let aggregating = Work::Aggregate { aggregates: self.aggregates.iter().map(effort).sum() };
+        let held = method == GroupMethod::Temporary;
+        let aggregating = Work::Aggregate { work: aggregate_work(&self.aggregates), held };
         let operator = Operator::Group {
             input: Box::new(input),
             keys: self.keyed.keys.clone(),

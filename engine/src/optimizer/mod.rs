@@ -10,6 +10,7 @@
 //!   finish     grouping, HAVING and DISTINCT
 //!   tail       sorting, limits and the select list
 //!   subquery   the strategies for each subquery that is left in an expression
+//!   repeated   plans for few runs and for many, of a subquery or an outer join's inside
 //! carry      tell each operator that stores rows which slots to keep
 //! ```
 //!
@@ -26,6 +27,7 @@ mod form;
 mod hints;
 mod join;
 mod range;
+mod repeated;
 mod rewrite;
 mod settings;
 mod slots;

@@ -13,7 +13,7 @@ use super::slots::parameters;
 use super::syntax::{add_to, boolean, equality};
 use super::top_k::Picker;
 use super::tree::{charge, no_cheaper_than_first};
-use super::{Subplan, Switch};
+use super::{Subplan, Switch, repeated};
 use crate::cost::{Bill, Counts, Work};
 use crate::error::{Code, Error, Result};
 use crate::plan::{QueryPlan, SubqueryPlan, SubqueryStrategy};
@@ -111,7 +111,7 @@ impl Subquery<'_> {
             families.extend(self.in_to_exists()?);
         }
         if families.is_empty() {
-            families.push(self.rerun()?);
+            families.extend(self.rerun()?);
         }
         Ok(families)
     }
@@ -162,13 +162,13 @@ impl Subquery<'_> {
     }
 
     /// `a IN (SELECT b FROM t)` becomes `SELECT b FROM t WHERE b = <a>`, where an index can serve.
-    fn in_to_exists(&self) -> Result<Option<Family>> {
+    fn in_to_exists(&self) -> Result<Vec<Family>> {
         let context = self.place.context;
-        let Query::Select(original) = self.query else { return Ok(None) };
+        let Query::Select(original) = self.query else { return Ok(Vec::new()) };
         let movable =
             original.limit.is_none() && original.outputs.iter().all(|o| o.expr.is_plain());
         if self.test != SubqueryTest::Any(CompareOp::Eq) || !movable {
-            return Ok(None);
+            return Ok(Vec::new());
         }
         let mut select = original.clone();
         let (mut probes, mut conditions) = (Vec::new(), Vec::new());
@@ -197,28 +197,37 @@ impl Subquery<'_> {
             if original.is_grouped() { &mut select.having } else { &mut select.filter },
             conditions,
         );
-        let demand = Demand { runs: self.place.evaluations, rows: Some(1.0), sends: false };
-        let plans = plan_query(context, &Query::Select(select), demand)?;
         let cached = self.may_cache();
         let strategy = SubqueryStrategy::InToExists { probes, cached };
-        Ok(Some(Family { strategy, plans, most_runs: self.most_runs(cached) }))
+        self.repeated(&Query::Select(select), Some(1.0), &strategy, cached)
     }
 
-    fn rerun(&self) -> Result<Family> {
-        let runs_once = !self.is_correlated() && !matches!(self.test, SubqueryTest::Any(_));
-        let demand = Demand {
-            runs: if runs_once { 1.0 } else { self.place.evaluations },
-            rows: (self.test == SubqueryTest::Exists).then_some(1.0),
-            sends: false,
-        };
-        let mut plans = plan_query(self.place.context, self.query, demand)?;
-        if runs_once {
-            plans.iter_mut().for_each(|subplan| subplan.bill = subplan.bill.clone().once());
+    fn rerun(&self) -> Result<Vec<Family>> {
+        let rows = (self.test == SubqueryTest::Exists).then_some(1.0);
+        if self.is_correlated() || matches!(self.test, SubqueryTest::Any(_)) {
+            let cached = self.may_cache();
+            return self.repeated(self.query, rows, &SubqueryStrategy::Rerun { cached }, cached);
         }
-        let cached = !runs_once && self.may_cache();
-        let strategy =
-            if runs_once { SubqueryStrategy::Once } else { SubqueryStrategy::Rerun { cached } };
-        Ok(Family { strategy, plans, most_runs: self.most_runs(cached) })
+        let demand = Demand { runs: 1.0, rows, sends: false };
+        let mut plans = plan_query(self.place.context, self.query, demand)?;
+        plans.iter_mut().for_each(|subplan| subplan.bill = subplan.bill.clone().once());
+        Ok(vec![Family { strategy: SubqueryStrategy::Once, plans, most_runs: f64::INFINITY }])
+    }
+
+    /// The families of a strategy that runs `query` for each evaluation, and wants so many `rows`.
+    fn repeated(
+        &self,
+        query: &Query,
+        rows: Option<f64>,
+        strategy: &SubqueryStrategy,
+        cached: bool,
+    ) -> Result<Vec<Family>> {
+        let Place { context, evaluations } = self.place;
+        let plan = |runs| plan_query(context, query, Demand { runs, rows, sends: false });
+        let lists = repeated::plans(context, evaluations, |plan: &QueryPlan| &plan.root, plan)?;
+        let most_runs = self.most_runs(cached);
+        let family = |plans| Family { strategy: strategy.clone(), plans, most_runs };
+        Ok(lists.into_iter().map(family).collect())
     }
 
     fn may_cache(&self) -> bool {

@@ -23,6 +23,7 @@ pub(super) struct Tail {
     row: Width,
     limit: Option<Limit>,
     projection: Projection,
+    /// Ending a row takes as long as one more value.
     sent_columns: usize,
 }
 
@@ -84,7 +85,7 @@ impl Tail {
             order_by,
             limit,
             projection: Projection::new(place, outputs)?,
-            sent_columns: if demand.sends { columns.len() } else { 0 },
+            sent_columns: if demand.sends { columns.len() + 1 } else { 0 },
         })
     }
 

@@ -24,7 +24,7 @@ impl Builder<'_> {
         completion: f64,
     ) -> Node {
         let formula = self.context.formula(work);
-        let Bill { startup, running } = formula.at(counts, self.runs);
+        let Bill { startup, running } = formula.at(counts, self.context.repeats(self.runs));
         let rows = counts.output / (counts.loops * completion).max(f64::MIN_POSITIVE);
         let estimate = Estimate { loops: counts.loops, rows, completion, startup, running };
         Node { operator, estimate, formula, subqueries: Vec::new() }
@@ -42,7 +42,7 @@ impl Builder<'_> {
         let selectivity = tests.selectivity();
         let operator = Operator::Filter { input: Box::new(input), condition, selectivity };
         let mut node =
-            self.node(operator, [Work::Evaluate(tests.load.evaluation)], counts, completion);
+            self.node(operator, [Work::Filter(tests.clause.clone())], counts, completion);
         self.plan_subqueries(&mut node, &tests.load, counts.input);
         node
     }

@@ -40,6 +40,26 @@ pub(crate) enum AccessMethod {
     RangeChecked(Vec<DynamicRange>),
 }
 
+impl AccessMethod {
+    pub fn read(&self) -> Option<&IndexRead> {
+        match self {
+            Self::IndexScan(read) | Self::Range { read, .. } | Self::Lookup { read, .. } => {
+                Some(read)
+            }
+            _ => None,
+        }
+    }
+
+    /// The indexes that it finds rows by.
+    pub fn indexes(&self) -> Vec<usize> {
+        match self {
+            Self::IndexMerge(merge) => merge.scans.iter().map(|scan| scan.index).collect(),
+            Self::RangeChecked(ranges) => ranges.iter().map(|range| range.index).collect(),
+            _ => self.read().map(|read| read.index).into_iter().collect(),
+        }
+    }
+}
+
 /// What happens between an index's entries and the rows that come out.
 #[derive(Debug, Clone)]
 pub(crate) struct IndexRead {

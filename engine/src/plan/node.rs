@@ -227,6 +227,29 @@ impl Node {
         }
     }
 
+    /// The nodes that run within its time: its inputs, and the roots of the blocks that it starts.
+    pub fn nested(&self) -> Vec<&Node> {
+        let mut nested = self.inputs();
+        match &self.operator {
+            Operator::Derived { query, .. } => nested.push(&query.root),
+            Operator::Compound { parts, .. } => nested.extend(parts.iter().map(|part| &part.root)),
+            _ => {}
+        }
+        nested.extend(self.subqueries.iter().map(|subquery| &subquery.query.root));
+        nested
+    }
+
+    /// Itself and every node below it, in any block, each before those that it starts.
+    pub fn descendants(&self) -> Vec<&Node> {
+        let mut nodes = vec![self];
+        let mut visited = 0;
+        while let Some(&node) = nodes.get(visited) {
+            nodes.extend(node.nested());
+            visited += 1;
+        }
+        nodes
+    }
+
     /// As [`Self::inputs`], for rewriting.
     pub fn inputs_mut(&mut self) -> Vec<&mut Node> {
         match &mut self.operator {
@@ -247,10 +270,10 @@ impl Node {
         self.estimate.startup.clone() + &self.estimate.running
     }
 
-    /// Prices this node's work again at measured counts. Unlike the estimate, it leaves out nested
-    /// query blocks, whose nodes have counts of their own.
-    pub fn cost_at(&self, counts: &Counts) -> Cost {
-        self.formula.at(counts, 1.0).once().startup
+    /// Prices this node's work again at measured counts, and at the rows that `passed` each of its
+    /// conjuncts. Unlike the estimate, it leaves out nested blocks, whose nodes have their own.
+    pub fn cost_at(&self, counts: &Counts, passed: &[f64]) -> Cost {
+        self.formula.measured(counts, passed).at(counts, 1.0).once().startup
     }
 
     /// The cost of this node and of all that feed it.

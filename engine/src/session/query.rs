@@ -17,7 +17,7 @@ use crate::executor::{self, Instruments, Profile};
 use crate::explain::Options;
 use crate::function;
 use crate::optimizer::{self, Request};
-use crate::plan::Plan;
+use crate::plan::{Operator, Plan};
 use crate::query::{BoundQuery, Limit, Query};
 use crate::sql::bind::{self, Constant};
 use crate::value::{DataType, Representation, Value};
@@ -161,8 +161,8 @@ impl Execution<'_> {
             planned.plan.query.columns.iter().map(|slot| planned.plan.slots[slot.0].zerofill);
         sender.zerofills =
             widths.enumerate().filter_map(|(at, width)| Some((at, width?.into()))).collect();
-        self.run_plan(planned, &mut |row| sender.send(row))?;
-        self.state.found_rows = sender.rows;
+        let run = self.run_plan(planned, &mut |row| sender.send(row))?;
+        self.state.found_rows = sender.rows.max(rows_before_offset(&run.profile));
         Ok(())
     }
 
@@ -218,6 +218,16 @@ impl Sender<'_> {
         self.zerofills.iter().for_each(|&(column, width)| self.row.fill_with_zeros(column, width));
         self.rows += 1;
         self.client.row(&self.row).map_err(client_lost)
+    }
+}
+
+/// The rows that reached the statement's LIMIT, if it has one. FOUND_ROWS counts those skipped too.
+fn rows_before_offset(profile: &Profile) -> u64 {
+    let root = &profile.plan().query.root;
+    let Operator::Compute { input: top, .. } = &root.operator else { return 0 };
+    match &top.operator {
+        Operator::Limit { input, .. } => profile.node(input).output.get(),
+        _ => 0,
     }
 }
 

@@ -68,6 +68,7 @@ pub(super) fn collect(
         },
         distinct_values: sample.distinct_values(&column.data_type, store.rows()),
         scatter: sample.scatter(),
+        disorder: sample.disorder(),
         histogram: None,
     });
     Ok((summaries.collect(), kept))
@@ -113,11 +114,29 @@ impl Sample {
         estimate.min(runs).max(distinct).max(1.0)
     }
 
+    /// Distances are counted in sampled values.
+    fn disorder(&self) -> f64 {
+        let sorted = self.sorted();
+        let rank = |key: &Vec<u8>| sorted.partition_point(|other| *other < key) as f64;
+        let pairs = self.keys.iter().zip(&self.following_keys);
+        let neighbours: f64 = pairs.map(|(first, second)| (rank(first) - rank(second)).abs()).sum();
+        // Among n sorted ranks, the one at i is the greater of i pairs and the less of n - 1 - i.
+        let count = sorted.len() as f64;
+        let net = |(at, key): (usize, &&Vec<u8>)| rank(key) * (2.0 * at as f64 + 1.0 - count);
+        let any_two = 2.0 * sorted.iter().enumerate().map(net).sum::<f64>() / count.max(1.0);
+        (neighbours / any_two.max(1.0)).min(1.0)
+    }
+
+    fn sorted(&self) -> Vec<&Vec<u8>> {
+        let mut sorted: Vec<_> = self.keys.iter().collect();
+        sorted.sort_unstable();
+        sorted
+    }
+
     /// The share of neighbours with another sampled value between theirs. A lookup for the second
     /// of such a pair lands far from the first's.
     fn scatter(&self) -> f64 {
-        let mut sorted: Vec<_> = self.keys.iter().collect();
-        sorted.sort_unstable();
+        let sorted = self.sorted();
         let is_far = |(first, second): &(&Vec<u8>, &Vec<u8>)| {
             let (low, high) = (first.min(second), first.max(second));
             sorted.get(sorted.partition_point(|key| key <= low)).is_some_and(|above| above < high)

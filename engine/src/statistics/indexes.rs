@@ -38,7 +38,7 @@ pub(super) fn collect(
 
         if let Some(previous) = previous_page.take() {
             pairs += 1;
-            jumps += u64::from(!(previous..=previous + 1).contains(&store.page_of(entry.rowid)?));
+            jumps += u64::from(store.page_of(entry.rowid)? != previous);
         }
         if sampler.takes_next() && schema.clustered != Some(index) {
             previous_page = Some(store.page_of(entry.rowid)?);

@@ -27,6 +27,9 @@ pub(crate) struct ColumnStatistics {
     pub distinct_values: f64,
     /// How far the values are from sorted in storage order: 0 if sorted, 1 if shuffled.
     pub scatter: f64,
+    /// How far neighbours' values are apart, over how far any two rows' are. Unlike `scatter`, it
+    /// tells shuffled from sorted in a column of two values too.
+    pub disorder: f64,
     /// Only after `ANALYZE TABLE ... PERSISTENT` or `UPDATE HISTOGRAM`.
     pub histogram: Option<Histogram>,
 }
@@ -38,7 +41,7 @@ pub(crate) struct IndexStatistics {
     pub rows_per_key: Vec<f64>,
     /// The share of entries whose first part is NULL.
     pub null_fraction: f64,
-    /// The share of entries whose row is not on or just after the page of the previous entry's.
+    /// The share of entries whose row is on another page than the previous entry's.
     pub scatter: f64,
 }
 

@@ -122,6 +122,9 @@ impl DataType {
                 from.write_text(value, &mut text);
                 self.store_text(&text, &mut stored)?;
             }
+            (Self::Int { unsigned: true, .. }, Value::Decimal(number)) if number.is_negative() => {
+                return reject(Problem::OutOfRange, self.zero());
+            }
             _ if self.is_temporal() => return self.store_temporal(value),
             _ => return self.store_number(value),
         }

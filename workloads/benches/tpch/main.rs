@@ -11,6 +11,8 @@
 
 mod answers;
 mod loaded;
+#[path = "../memory/mod.rs"]
+mod memory;
 mod sampling;
 
 use std::error::Error;
@@ -160,9 +162,7 @@ fn scale(mut small: Loaded) -> Result<()> {
         geometric_mean(&large_times) / geometric_mean(&small_times),
         large.load_time.div_duration_f64(small_load)
     );
-    if let Some(kilobytes) = peak_memory_kb() {
-        println!("peak memory: {:.2} GB (target: 4 GB)", kilobytes * 1024.0 / 1e9);
-    }
+    println!("peak memory: {} (target: 4 GB)", memory::peak(std::process::id()));
     Ok(())
 }
 
@@ -172,11 +172,4 @@ fn geometric_mean(numbers: &[f64]) -> f64 {
 
 fn greatest(numbers: &[f64]) -> f64 {
     numbers.iter().copied().fold(0.0, f64::max)
-}
-
-/// Only Linux says.
-fn peak_memory_kb() -> Option<f64> {
-    let status = std::fs::read_to_string("/proc/self/status").ok()?;
-    let line = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?;
-    line.split_whitespace().next()?.parse().ok()
 }

@@ -61,6 +61,11 @@ impl<'a> Compiler<'a> {
                 Function::Subtract => self.decimals(call, scale, Decimal::checked_sub),
                 _ => self.decimals(call, scale, Decimal::checked_mul),
             },
+            (DataType::Double { .. }, function) => match function {
+                Function::Add => self.doubles(call, |left, right| left + right),
+                Function::Subtract => self.doubles(call, |left, right| left - right),
+                _ => self.doubles(call, |left, right| left * right),
+            },
             _ => return None,
         })
     }
@@ -74,6 +79,17 @@ impl<'a> Compiler<'a> {
         self.with_short_cut(call, operands, move |left, right| match (left, right) {
             (Value::Int(left), Value::Int(right)) => operation(*left, *right),
             _ => None,
+        })
+    }
+
+    fn doubles(
+        &mut self,
+        call: Binary<'a>,
+        operation: impl Fn(f64, f64) -> f64 + 'a,
+    ) -> Scalar<'a> {
+        let operands = [self.scalar(call.left), self.scalar(call.right)];
+        self.with_short_cut(call, operands, move |left, right| {
+            Some(operation(approximate(left)?, approximate(right)?)).filter(|it| it.is_finite())
         })
     }
 
@@ -142,6 +158,15 @@ struct Binary<'a> {
     left: &'a Expr,
     right: &'a Expr,
     result: &'a DataType,
+}
+
+#[inline]
+fn approximate(value: &Value) -> Option<f64> {
+    match value {
+        Value::Double(number) => Some(*number),
+        Value::Int(number) => Some(*number as f64),
+        _ => None,
+    }
 }
 
 #[inline]

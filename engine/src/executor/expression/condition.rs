@@ -4,6 +4,7 @@ use std::cmp::Ordering;
 
 use super::{Compiler, Scalar};
 use crate::error::Result;
+use crate::executor::profile::Counter;
 use crate::function::{Function, LikePattern};
 use crate::query::{CompareOp, Expr, ExprKind};
 use crate::value::{Comparison, Fit, Value};
@@ -20,6 +21,13 @@ pub(in crate::executor) struct Conjunction<'a> {
 
 enum Conjunct<'a> {
     /// The commonest shape is tested without a call.
+    Plain(PlainComparison),
+    Other(Condition<'a>),
+    /// Counts the rows that get this far.
+    Count(&'a Counter),
+}
+
+enum Compared<'a> {
     Plain(PlainComparison),
     Other(Condition<'a>),
 }
@@ -73,6 +81,10 @@ impl Conjunction<'_> {
             let truth = match conjunct {
                 Conjunct::Plain(comparison) => comparison.test(row),
                 Conjunct::Other(condition) => condition(row)?,
+                Conjunct::Count(passed) => {
+                    passed.add(1);
+                    continue;
+                }
             };
             if truth != Some(true) {
                 return Ok(false);
@@ -83,8 +95,18 @@ impl Conjunction<'_> {
 }
 
 impl<'a> Compiler<'a> {
-    /// Without a condition, it always holds.
+    /// An operator's condition. Without one, it always holds.
     pub fn conjunction(&mut self, condition: Option<&'a Expr>) -> Conjunction<'a> {
+        let Conjunction { conjuncts } = self.uncounted_conjunction(condition);
+        let Some(site) = self.site.filter(|site| site.runtime.profile.is_timed()) else {
+            return Conjunction { conjuncts };
+        };
+        let counters = site.counters.conjuncts(conjuncts.len());
+        let pairs = conjuncts.into_iter().zip(counters.iter().map(Conjunct::Count));
+        Conjunction { conjuncts: pairs.flat_map(<[_; 2]>::from).collect() }
+    }
+
+    fn uncounted_conjunction(&mut self, condition: Option<&'a Expr>) -> Conjunction<'a> {
         let conjuncts = match condition {
             Some(Expr { kind: ExprKind::And(conjuncts), .. }) => conjuncts.as_slice(),
             other => other.map(std::slice::from_ref).unwrap_or_default(),
@@ -95,11 +117,14 @@ impl<'a> Compiler<'a> {
     fn conjunct(&mut self, expr: &'a Expr) -> Conjunct<'a> {
         match &expr.kind {
             ExprKind::Compare { op, comparison, left, right } => {
-                self.compare(*op, *comparison, left, right)
+                match self.compare(*op, *comparison, left, right) {
+                    Compared::Plain(comparison) => Conjunct::Plain(comparison),
+                    Compared::Other(condition) => Conjunct::Other(condition),
+                }
             }
             ExprKind::Or(choices) => {
                 let mut choices: Vec<_> =
-                    choices.iter().map(|choice| self.conjunction(Some(choice))).collect();
+                    choices.iter().map(|choice| self.uncounted_conjunction(Some(choice))).collect();
                 Conjunct::Other(Box::new(move |row| {
                     for choice in &mut choices {
                         if choice.holds(row)? {
@@ -117,8 +142,8 @@ impl<'a> Compiler<'a> {
         match &expr.kind {
             ExprKind::Compare { op, comparison, left, right } => {
                 match self.compare(*op, *comparison, left, right) {
-                    Conjunct::Plain(comparison) => Box::new(move |row| Ok(comparison.test(row))),
-                    Conjunct::Other(condition) => condition,
+                    Compared::Plain(comparison) => Box::new(move |row| Ok(comparison.test(row))),
+                    Compared::Other(condition) => condition,
                 }
             }
             ExprKind::And(arguments) => self.connective(arguments, false),
@@ -166,15 +191,15 @@ impl<'a> Compiler<'a> {
         comparison: Comparison,
         left: &'a Expr,
         right: &'a Expr,
-    ) -> Conjunct<'a> {
+    ) -> Compared<'a> {
         let (comparison, mut left, mut right) = self.operands(comparison, left, right);
         let accepted = Orderings::of(op);
         let plain = PlainComparison { left: left.place, right: right.place, comparison, accepted };
         let is_null_safe = op == CompareOp::NullSafeEq;
         if left.is_plain() && right.is_plain() && !is_null_safe {
-            return Conjunct::Plain(plain);
+            return Compared::Plain(plain);
         }
-        Conjunct::Other(Box::new(move |row| {
+        Compared::Other(Box::new(move |row| {
             left.compute(row)?;
             right.compute(row)?;
             let both_null = || row[left.place].is_null() && row[right.place].is_null();
@@ -199,7 +224,7 @@ impl<'a> Compiler<'a> {
     }
 
     /// LIKE on text, with a pattern that can be analysed beforehand.
-    fn constant_like(&mut self, expr: &'a Expr) -> Option<Condition<'a>> {
+    pub(super) fn constant_like(&mut self, expr: &'a Expr) -> Option<Condition<'a>> {
         let ExprKind::Call { function: Function::Like { escape, collation }, arguments } =
             &expr.kind
         else {

@@ -1,6 +1,7 @@
 //! Expressions that are wanted for their value.
 
 use super::Compiler;
+use super::condition::Condition;
 use crate::error::{Error, Result};
 use crate::executor::subquery;
 use crate::query::{Expr, ExprKind, Slot};
@@ -67,9 +68,10 @@ impl<'a> Compiler<'a> {
         match &expr.kind {
             ExprKind::Const(value) => self.constant(value.clone()),
             ExprKind::Slot(slot) => self.slot(*slot),
-            ExprKind::Call { function, arguments } => {
-                self.call(function, arguments, &expr.data_type)
-            }
+            ExprKind::Call { function, arguments } => match self.constant_like(expr) {
+                Some(like) => self.truth(like),
+                None => self.call(function, arguments, &expr.data_type),
+            },
             ExprKind::Case { branches, otherwise } => self.case(branches, otherwise),
             ExprKind::Coalesce(choices) => self.coalesce(choices),
             ExprKind::Subquery { id, test, operands, .. } => {
@@ -87,8 +89,8 @@ impl<'a> Compiler<'a> {
             | ExprKind::Not(_)
             | ExprKind::IsNull(_)
             | ExprKind::InList { .. } => {
-                let mut condition = self.condition(expr);
-                self.computed(move |row| condition(row).map(Value::from))
+                let condition = self.condition(expr);
+                self.truth(condition)
             }
         }
     }
@@ -120,6 +122,10 @@ impl<'a> Compiler<'a> {
 
     pub(super) fn refusal(&mut self, feature: &'static str) -> Scalar<'a> {
         self.computed(move |_| Err(Error::unsupported(feature)))
+    }
+
+    fn truth(&mut self, mut condition: Condition<'a>) -> Scalar<'a> {
+        self.computed(move |row| condition(row).map(Value::from))
     }
 
     fn case(&mut self, branches: &'a [(Expr, Expr)], otherwise: &'a Expr) -> Scalar<'a> {

@@ -2,7 +2,7 @@
 //! multi-range read.
 
 use super::{Path, TableReader, given};
-use crate::cost::{AccessShape, FetchWork, IndexWork, RangeWork};
+use crate::cost::{AccessShape, FetchWork, IndexWork, Locality, RangeWork};
 use crate::optimizer::Switch;
 use crate::optimizer::estimate::{Conjunction, Test};
 use crate::optimizer::hints::Policy;
@@ -23,8 +23,7 @@ pub(super) struct Entries {
     index: usize,
     search: Search,
     rows: f64,
-    /// The share of searches that start far from the one before.
-    scatter: f64,
+    locality: Locality,
 }
 
 #[derive(Clone)]
@@ -36,7 +35,7 @@ enum Search {
 
 impl Entries {
     pub fn whole(index: usize, rows: f64) -> Self {
-        Self { index, search: Search::Whole, rows, scatter: 0.0 }
+        Self { index, search: Search::Whole, rows, locality: Locality::IN_ORDER }
     }
 
     pub fn ranges(ranges: IndexRanges) -> Self {
@@ -44,12 +43,18 @@ impl Entries {
             index: ranges.index,
             rows: ranges.rows,
             search: Search::Ranges(ranges),
-            scatter: 0.0,
+            locality: Locality::IN_ORDER,
         }
     }
 
-    pub fn lookup(index: usize, key: Vec<KeyValue>, unique: bool, rows: f64, scatter: f64) -> Self {
-        Self { index, search: Search::Lookup { key, unique }, rows, scatter }
+    pub fn lookup(
+        index: usize,
+        key: Vec<KeyValue>,
+        unique: bool,
+        rows: f64,
+        locality: Locality,
+    ) -> Self {
+        Self { index, search: Search::Lookup { key, unique }, rows, locality }
     }
 
     fn seeks(&self) -> f64 {
@@ -173,12 +178,10 @@ impl TableReader<'_> {
         let fetched =
             pushed.fraction * rowid_filter.as_ref().map_or(1.0, |filter| filter.selectivity);
 
-        // The first row of each search is as far from the last row as the search is.
-        let in_index =
-            self.table.statistics().indexes.get(index).map_or(1.0, |index| index.scatter);
+        let scatter = self.table.statistics().indexes.get(index).map_or(1.0, |index| index.scatter);
         let fetch = FetchWork {
-            scatter: in_index.max(entries.scatter * entries.seeks() / entries.rows).min(1.0),
-            condition: pushed.load.evaluation,
+            scatter,
+            condition: pushed.clause.clone(),
             condition_columns: self.context.width(condition_slots),
             filter: extras.filter.map(|scan| range_work(&scan.ranges)),
             sorted_batch: extras.sorted_fetch.map(|batch| batch as f64),
@@ -205,7 +208,8 @@ impl TableReader<'_> {
         let work = IndexWork {
             index: entries.index,
             seeks: entries.seeks(),
-            scatter: entries.scatter,
+            locality: entries.locality,
+            is_open_ended: matches!(entries.search, Search::Lookup { unique: false, .. }),
             whole: matches!(entries.search, Search::Whole),
             fetch,
         };

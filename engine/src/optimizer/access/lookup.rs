@@ -4,6 +4,7 @@ use std::ops::Bound;
 
 use super::fetch::Entries;
 use super::{Path, TableReader};
+use crate::cost::Locality;
 use crate::error::Result;
 use crate::optimizer::estimate::{Test, key_rows};
 use crate::optimizer::range::{RangeScan, parts_of};
@@ -22,19 +23,6 @@ pub(in crate::optimizer) struct Binding {
     pub matches_null: bool,
     /// The condition's position.
     pub test: usize,
-}
-
-/// How the values that are looked up follow each other.
-#[derive(Debug, Clone, Copy)]
-pub(in crate::optimizer) struct Locality {
-    /// The share that are out of order.
-    pub scatter: f64,
-    /// How many keys further on each of the others is.
-    pub stride: f64,
-}
-
-impl Locality {
-    pub const RANDOM: Self = Self { scatter: 1.0, stride: 1.0 };
 }
 
 /// The bindings of the columns `own`, constants first.
@@ -111,7 +99,7 @@ impl TableReader<'_> {
     pub(super) fn lookups(
         &self,
         tests: &[Test],
-        locality: &dyn Fn(&Expr) -> Locality,
+        locality: &dyn Fn(&Binding) -> Locality,
     ) -> Result<Vec<Path>> {
         let bound = bindings(tests, &self.source.slots);
         let mut paths = Vec::new();
@@ -129,15 +117,13 @@ impl TableReader<'_> {
             let rest = tests.iter().enumerate().filter(|(at, _)| !done.contains(at));
             let rest: Vec<Test> = rest.map(|(_, test)| test.clone()).collect();
             let varying = key.iter().find(|part| part.value.as_value().is_none());
-            let Locality { scatter, stride } =
-                varying.map_or(Locality::RANDOM, |part| locality(&part.value));
-            let scatter = scatter.max(self.costs.pages_for(index, rows * stride)).min(1.0);
+            let locality = varying.map_or(Locality::RANDOM, |part| locality(part));
             let key = key.into_iter().map(|part| KeyValue {
                 value: part.value.clone(),
                 comparison: part.comparison,
                 matches_null: part.matches_null,
             });
-            let entries = Entries::lookup(index, key.collect(), unique, rows, scatter);
+            let entries = Entries::lookup(index, key.collect(), unique, rows, locality);
             paths.extend(self.index_paths(entries, &rest));
         }
         Ok(paths)

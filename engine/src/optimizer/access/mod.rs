@@ -10,7 +10,7 @@ mod steps;
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-pub(super) use lookup::{Binding, Locality, bindings};
+pub(super) use lookup::{Binding, bindings};
 pub(super) use range_checked::Band;
 
 use super::Switch;
@@ -20,7 +20,7 @@ use super::hints::{Hints, Objection, Policy, index_policy};
 use super::range::{KeyedBy, RangeScan};
 use super::slots::SlotSet;
 use crate::catalog::{Index, Table};
-use crate::cost::{AccessShape, AccessWork, Meter, TableCosts, Width, Work};
+use crate::cost::{AccessShape, AccessWork, Locality, Meter, TableCosts, Width, Work};
 use crate::error::Result;
 use crate::plan::{AccessMethod, IndexRead, TableAccess};
 use crate::query::{Expr, Hint, HintKind, IndexHintScope, Slot, Source, SourceId};
@@ -60,12 +60,7 @@ pub(super) struct Path {
 
 impl Path {
     pub fn read(&self) -> Option<&IndexRead> {
-        match &self.method {
-            AccessMethod::IndexScan(read)
-            | AccessMethod::Range { read, .. }
-            | AccessMethod::Lookup { read, .. } => Some(read),
-            _ => None,
-        }
+        self.method.read()
     }
 
     /// The index in whose order the rows come, and how many of its first parts have one value.
@@ -80,15 +75,6 @@ impl Path {
     /// A whole index that does not cover the query is never worth reading but for its order.
     pub fn is_only_for_order(&self) -> bool {
         matches!(&self.method, AccessMethod::IndexScan(read) if !read.covering)
-    }
-
-    /// The indexes that it finds rows by.
-    pub fn indexes(&self) -> Vec<usize> {
-        match &self.method {
-            AccessMethod::IndexMerge(merge) => merge.scans.iter().map(|scan| scan.index).collect(),
-            AccessMethod::RangeChecked(ranges) => ranges.iter().map(|range| range.index).collect(),
-            _ => self.read().map(|read| read.index).into_iter().collect(),
-        }
     }
 }
 
@@ -146,7 +132,11 @@ impl<'a> TableReader<'a> {
 
     /// Every path when `tests` apply, the local ones among them. `locality` tells in what order
     /// a value from earlier tables comes.
-    pub fn paths(&self, tests: &[Test], locality: &dyn Fn(&Expr) -> Locality) -> Result<Vec<Path>> {
+    pub fn paths(
+        &self,
+        tests: &[Test],
+        locality: &dyn Fn(&Binding) -> Locality,
+    ) -> Result<Vec<Path>> {
         let mut paths = self.lookups(tests, locality)?;
         for scan in self.scans.iter().filter(|scan| self.may_read_ranges(scan.ranges.index)) {
             if !paths.iter().any(|path| lookup::reads_same_entries(path, scan)) {
@@ -182,7 +172,7 @@ impl<'a> TableReader<'a> {
                 && (joined.contains(&self.first_slot(index))
                     || self.scans.iter().any(|scan| scan.ranges.index == index)
                     || self.merges.iter().any(|merge| merge.uses(index))
-                    || (path.indexes().contains(&index)
+                    || (path.method.indexes().contains(&index)
                         && !matches!(method, AccessMethod::IndexScan(_))))
         };
         TableAccess {
@@ -247,20 +237,21 @@ impl<'a> TableReader<'a> {
         let prices = &self.context.prices;
         let mut meter = Meter::summing(prices);
         Work::Access(path.work.clone()).count(&path.counts(), &mut meter);
-        Conjunction::new(path.rest.clone(), prices).load.evaluation.count(path.rows, &mut meter);
+        Conjunction::new(path.rest.clone(), prices).clause.count(path.rows, &mut meter);
         meter.ms(1.0)
     }
 
     /// A scan that is wanted for its order is judged by the hints for that order instead.
     fn is_banned(&self, path: &Path) -> bool {
-        !path.is_only_for_order() && path.indexes().iter().any(|&index| !self.may_search(index))
+        !path.is_only_for_order()
+            && path.method.indexes().iter().any(|&index| !self.may_search(index))
     }
 
     fn objection(&self, path: &Path) -> Objection {
         let is_forced = |index: usize| self.policy(index, IndexHintScope::Join) == Policy::Forced;
         let mut objection = Objection::NONE;
         if self.indexes().any(|(index, _)| is_forced(index)) {
-            if !path.indexes().into_iter().any(is_forced) {
+            if !path.method.indexes().into_iter().any(is_forced) {
                 objection += Objection::HINT;
             } else if matches!(path.method, AccessMethod::IndexScan(_)) {
                 // Whoever forces an index means it to be searched, if it can be.
@@ -268,7 +259,7 @@ impl<'a> TableReader<'a> {
             }
         }
         let read = path.read();
-        let own = path.indexes().first().copied();
+        let own = path.method.indexes().first().copied();
         let filter = read.and_then(|read| read.rowid_filter.as_ref());
         let features = [
             (

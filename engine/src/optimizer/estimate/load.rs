@@ -4,22 +4,16 @@
 //! a cost for each row, and the strategy that is best depends on the number of rows.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::UNKNOWN_SELECTIVITY;
+use super::operation::{disorder, operation};
 use super::selectivity::selectivity;
-use crate::cost::{Evaluation, KeyWork, Width};
+use crate::cost::{Evaluation, KeyWork, TestShape, TestWork, Width};
 use crate::error::Result;
-use crate::function::Effort;
 use crate::optimizer::context::Context;
 use crate::optimizer::subquery::{self, Strategies};
 use crate::plan::Selectivity;
 use crate::query::{Expr, ExprKind};
-use crate::value::Comparison;
-
-/// The bytes of a string that one `optimizer_string_cost` covers.
-const STRING_BYTES: f64 = 32.0;
-/// The passes that a digest, a regular expression or a JSON function is taken to make.
-const HEAVY_PASSES: f64 = 10.0;
 
 #[derive(Debug, Clone, Default)]
 pub(in crate::optimizer) struct Load {
@@ -59,11 +53,13 @@ impl Load {
         Ok((load, key))
     }
 
-    /// The load of a clause, to which NULL and false are the same.
-    pub(super) fn of_clause(place: Place, condition: &Expr, shares: &Selectivity) -> Result<Self> {
-        let mut load = Self::default();
-        load.add_condition(place, condition, shares, 1.0, true)?;
-        Ok(load)
+    /// The load of a clause, to which NULL and false are the same, and its work in parts.
+    pub(super) fn of_clause(
+        place: Place,
+        condition: &Expr,
+        shares: &Selectivity,
+    ) -> Result<(Self, TestWork)> {
+        Self::of_condition(place, condition, shares, true)
     }
 
     /// Adds a load that is reached with this chance.
@@ -78,30 +74,45 @@ impl Load {
         self.subqueries.iter().map(|(plans, chance)| plans.best_ms(rows * chance, runs)).sum()
     }
 
-    fn add_condition(
-        &mut self,
+    fn of_condition(
         place: Place,
         condition: &Expr,
         shares: &Selectivity,
-        mut chance: f64,
         null_is_false: bool,
-    ) -> Result<()> {
-        let (ExprKind::And(list) | ExprKind::Or(list)) = &condition.kind else {
-            return self.add_operation(place, condition, chance, null_is_false);
+    ) -> Result<(Self, TestWork)> {
+        let mut load = Self::default();
+        let shape = match &condition.kind {
+            ExprKind::And(list) | ExprKind::Or(list) => {
+                let is_and = matches!(condition.kind, ExprKind::And(_));
+                let (mut arguments, mut chance) = (Vec::new(), 1.0);
+                for (argument, share) in list.iter().zip(&shares.arguments) {
+                    let (own, work) = Self::of_condition(place, argument, share, null_is_false)?;
+                    load.add(&own, chance);
+                    arguments.push(work);
+                    chance *= if is_and { share.fraction } else { 1.0 - share.fraction };
+                }
+                if is_and { TestShape::And(arguments) } else { TestShape::Or(arguments) }
+            }
+            _ => {
+                load.add_operation(place, condition, 1.0, null_is_false)?;
+                let disorder = disorder(place.context, condition);
+                TestShape::Single { evaluation: load.evaluation, disorder }
+            }
         };
-        let goes_on_if_true = matches!(condition.kind, ExprKind::And(_));
-        for (argument, share) in list.iter().zip(&shares.arguments) {
-            self.add_condition(place, argument, share, chance, null_is_false)?;
-            chance *= if goes_on_if_true { share.fraction } else { 1.0 - share.fraction };
-        }
-        Ok(())
+        let work = TestWork { shape: Arc::new(shape), fraction: shares.fraction };
+        Ok((Self { evaluation: work.evaluation(), ..load }, work))
+    }
+
+    /// Adds a condition whose outcome steers the evaluation. Returns the share of rows that pass.
+    fn add_condition(&mut self, place: Place, condition: &Expr, chance: f64) -> Result<f64> {
+        let shares = selectivity(place.context, condition)?;
+        self.add(&Self::of_condition(place, condition, &shares, false)?.0, chance);
+        Ok(shares.fraction)
     }
 
     fn add_value(&mut self, place: Place, expr: &Expr, chance: f64) -> Result<()> {
         match &expr.kind {
-            ExprKind::And(_) | ExprKind::Or(_) => {
-                self.add_condition(place, expr, &selectivity(place.context, expr)?, chance, false)
-            }
+            ExprKind::And(_) | ExprKind::Or(_) => self.add_condition(place, expr, chance).map(drop),
             _ => self.add_operation(place, expr, chance, false),
         }
     }
@@ -117,9 +128,9 @@ impl Load {
         match &expr.kind {
             ExprKind::Case { branches, otherwise } => {
                 for (when, then) in branches {
-                    self.add_value(place, when, chance)?;
-                    self.add_value(place, then, chance * UNKNOWN_SELECTIVITY)?;
-                    chance *= 1.0 - UNKNOWN_SELECTIVITY;
+                    let taken = self.add_condition(place, when, chance)?;
+                    self.add_value(place, then, chance * taken)?;
+                    chance *= 1.0 - taken;
                 }
                 return self.add_value(place, otherwise, chance);
             }
@@ -130,34 +141,5 @@ impl Load {
             _ => {}
         }
         expr.children().into_iter().try_for_each(|child| self.add_value(place, child, chance))
-    }
-}
-
-/// The work of an expression's top operation alone.
-fn operation(context: &Context, expr: &Expr) -> Evaluation {
-    let none = Evaluation::default();
-    let comparing = |comparison: &Comparison, comparisons: f64| match comparison {
-        Comparison::Str(_) => Evaluation { comparisons, strings: comparisons, ..none },
-        _ => Evaluation { comparisons, ..none },
-    };
-    match &expr.kind {
-        ExprKind::Const(_) | ExprKind::Slot(_) | ExprKind::And(_) | ExprKind::Or(_) => none,
-        ExprKind::Compare { comparison, .. } => comparing(comparison, 1.0),
-        ExprKind::InList { comparison, values, .. } => {
-            comparing(comparison, 1.0 + (values.len().max(1) as f64).log2())
-        }
-        ExprKind::Not(_) | ExprKind::IsNull(_) => Evaluation { comparisons: 1.0, ..none },
-        ExprKind::Case { .. } | ExprKind::Coalesce(_) => Evaluation { functions: 1.0, ..none },
-        ExprKind::Subquery { .. } => Evaluation { functions: 1.0, probes: 1.0, ..none },
-        ExprKind::Call { function, arguments } => {
-            let bytes = arguments.iter().map(|argument| context.expr_width(argument).bytes).max();
-            let pass = (f64::from(bytes.unwrap_or(0)) / STRING_BYTES).max(1.0);
-            let strings = match function.effort() {
-                Effort::Constant => 0.0,
-                Effort::Linear => pass,
-                Effort::Heavy => pass * HEAVY_PASSES,
-            };
-            Evaluation { functions: 1.0, strings, ..none }
-        }
     }
 }

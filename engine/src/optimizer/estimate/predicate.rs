@@ -1,10 +1,11 @@
 //! Conditions with their estimates, and the order in which to test them.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::selectivity::selectivity;
 use super::{Load, Place};
-use crate::cost::{Meter, Prices};
+use crate::cost::{Clause, Meter, Prices, TestShape, TestWork};
 use crate::error::Result;
 use crate::optimizer::slots::SlotSet;
 use crate::optimizer::syntax::all_of;
@@ -20,6 +21,7 @@ pub(in crate::optimizer) struct Predicate {
     pub is_plain: bool,
     selectivity: Selectivity,
     load: Load,
+    shape: Arc<TestShape>,
 }
 
 /// A predicate, and the share of rows expected to pass it where it stands.
@@ -33,10 +35,12 @@ impl Test {
     pub fn new(place: Place, expr: Expr) -> Result<Self> {
         let selectivity = selectivity(place.context, &expr)?;
         let fraction = selectivity.fraction;
+        let (load, TestWork { shape, .. }) = Load::of_clause(place, &expr, &selectivity)?;
         let predicate = Predicate {
             reads: place.context.reads(&expr),
             is_plain: expr.is_plain(),
-            load: Load::of_clause(place, &expr, &selectivity)?,
+            load,
+            shape,
             selectivity,
             expr,
         };
@@ -54,6 +58,10 @@ impl Test {
     /// The same for every copy of one predicate.
     pub fn identity(&self) -> usize {
         Rc::as_ptr(&self.predicate).addr()
+    }
+
+    fn work(&self) -> TestWork {
+        TestWork { shape: Arc::clone(&self.predicate.shape), fraction: self.fraction }
     }
 
     /// The cost of each row that it throws out. Testing in this order is the cheapest.
@@ -78,6 +86,8 @@ pub(in crate::optimizer) fn share_out(fraction: f64, tests: Vec<&mut Test>) {
 pub(in crate::optimizer) struct Conjunction {
     pub tests: Vec<Test>,
     pub fraction: f64,
+    pub clause: Clause,
+    /// For its subqueries.
     pub load: Load,
 }
 
@@ -96,11 +106,12 @@ impl Conjunction {
             load.add(&test.predicate.load, fraction);
             fraction *= test.fraction;
         }
-        Self { tests, fraction, load }
+        let clause = Clause::new(tests.iter().map(Test::work).collect());
+        Self { tests, fraction, clause, load }
     }
 
     pub fn empty() -> Self {
-        Self { tests: Vec::new(), fraction: 1.0, load: Load::default() }
+        Self { tests: Vec::new(), fraction: 1.0, clause: Clause::default(), load: Load::default() }
     }
 
     /// A whole clause, such as HAVING.

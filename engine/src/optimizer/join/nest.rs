@@ -18,18 +18,21 @@ use crate::optimizer::hints::{Hints, Policy};
 use crate::optimizer::slots::{SlotSet, reads_of};
 use crate::optimizer::top_k::expand;
 use crate::optimizer::tree::{Builder, bill};
-use crate::optimizer::{Subplan, Subplans, Switch, carry};
+use crate::optimizer::{Subplan, Subplans, Switch, carry, repeated};
 use crate::plan::{JoinKind, Node};
 use crate::query::{Expr, HintKind, Slot};
 
 /// Planning twice doubles the work with each level, so deeper nests are only planned linked.
 const MAX_DEPTH_APART: usize = 4;
+/// The same holds for planning a linked nest for few outer rows as well as for many.
+const MAX_DEPTH_REPLANNED: usize = 2;
 /// An anti-join is never expected to remove every row, which would make all after it look free.
 const LEAST_UNMATCHED: f64 = 0.1;
 
 pub(super) struct Nest {
     pub kind: JoinKind,
-    linked: Subplans<Node>,
+    /// For many outer rows and, if they differ, for few.
+    linked: Vec<Subplans<Node>>,
     pub apart: Option<Apart>,
     /// The rows that match one outer row.
     pub matches: f64,
@@ -82,9 +85,14 @@ impl Nest {
             graph.depth <= MAX_DEPTH_APART && !graph.item_reads(context).iter().any(outside);
         let apart =
             can_part.then(|| Apart::new(place, runs, graph.clone(), outside, kept)).transpose()?;
-        let linked = plan(context, graph, place.evaluations, kept, kind != JoinKind::Left)?;
+        let for_runs = |runs| plan(context, graph.clone(), runs, kept, kind != JoinKind::Left);
+        let linked = match graph.depth <= MAX_DEPTH_REPLANNED {
+            true => repeated::plans(context, place.evaluations, |node| node, for_runs)?,
+            false => vec![for_runs(place.evaluations)?],
+        };
+        let linked: Vec<Subplans<Node>> = linked.into_iter().map(Rc::from).collect();
 
-        let matches = linked[0].rows;
+        let matches = linked[0][0].rows;
         let fanout = match kind {
             JoinKind::Inner | JoinKind::Left => matches.max(1.0),
             JoinKind::Semi(_) => matches.min(1.0),
@@ -109,8 +117,8 @@ impl Nest {
         apart.links.iter().map(|link| Test { fraction, ..link.clone() }).collect()
     }
 
-    pub fn linked_read(&self) -> Read {
-        join_read(&self.linked)
+    pub fn linked_reads(&self) -> impl Iterator<Item = Read> {
+        self.linked.iter().map(join_read)
     }
 
     pub fn scan(&self, context: &Context, tests: Vec<Test>) -> Option<Read> {
@@ -145,7 +153,7 @@ impl Apart {
         kept.extend(reads_of(&links, context.sources));
         let width = context.width(graph.slots(context).intersection(&kept).copied());
         let links = links.into_iter().map(|link| Test::new(place, link)).collect::<Result<_>>()?;
-        Ok(Self { plans: plan(context, graph, runs, &kept, false)?, links, width })
+        Ok(Self { plans: plan(context, graph, runs, &kept, false)?.into(), links, width })
     }
 
     pub fn read(&self) -> Read {
@@ -197,7 +205,7 @@ fn plan(
     runs: f64,
     kept: &SlotSet,
     first_row: bool,
-) -> Result<Subplans<Node>> {
+) -> Result<Vec<Subplan<Node>>> {
     let problem = Problem::keeping(context, graph, runs, kept)?;
     let rows = problem.rows();
     let goal = (first_row && rows > 1.0).then(|| Goal::first_rows(1.0 / rows));

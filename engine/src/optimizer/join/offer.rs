@@ -11,14 +11,15 @@ use super::problem::{Member, Problem};
 use super::read::{Read, Reader};
 use super::set::MemberSet;
 use super::way::{Method, Way};
+use crate::cost::Locality;
 use crate::error::Result;
 use crate::optimizer::Switch;
-use crate::optimizer::access::Locality;
-use crate::optimizer::estimate::{Conjunction, Load, Test};
+use crate::optimizer::access::Binding;
+use crate::optimizer::estimate::{Conjunction, Load, Test, disorder, distinct_values};
 use crate::optimizer::hints::{Hints, Objection, Policy};
 use crate::optimizer::syntax::equality;
 use crate::plan::{HashKey, JoinKind, Side};
-use crate::query::{Expr, HintKind};
+use crate::query::HintKind;
 
 /// The member whose read sets the order of the rows so far, and the index that it follows if that
 /// is not the storage order. Lookups by its sorted columns find their pages in turn.
@@ -163,7 +164,7 @@ impl Offer<'_> {
 
     fn table_ways(&self, tests: Vec<Test>) -> Result<Vec<Way>> {
         let (reader, place) = (&self.member.reader, self.problem.place(1.0));
-        let reads = reader.reads(place, &tests, &|value| self.locality(value))?;
+        let reads = reader.reads(place, &tests, &|part| self.locality(part))?;
         let mut ways: Vec<Way> = reads.into_iter().map(|read| self.nested_loop(read)).collect();
         if !self.at.is_first && self.member.needs.is_empty() {
             for read in reader.reads(place, &[], &|_| Locality::RANDOM)? {
@@ -184,7 +185,7 @@ impl Offer<'_> {
             matches: nest.matches,
             ..self.nested_loop(read)
         };
-        let mut ways = vec![way(nest.linked_read())];
+        let mut ways: Vec<Way> = nest.linked_reads().map(way).collect();
         let switch = if nest.kind == JoinKind::Left {
             Switch::OuterJoinWithCache
         } else {
@@ -282,14 +283,16 @@ impl Offer<'_> {
         each.find(|&policy| policy != unhinted).unwrap_or(unhinted)
     }
 
-    /// Only the driver's columns can come in order, and its other conditions leave gaps in them.
-    fn locality(&self, value: &Expr) -> Locality {
+    /// Only the driver's columns can come in order. Those of its conditions that pass whole runs of
+    /// rows narrow the keys that are visited, and the others leave gaps among them.
+    fn locality(&self, Binding { column: key, value, .. }: &Binding) -> Locality {
+        let context = self.problem.context;
         let known = || {
             let driver = self.at.driver?;
             let slot = value
                 .as_slot()
                 .filter(|slot| self.problem.owners.get(slot) == Some(&driver.member))?;
-            let column = self.problem.context.stored_column(slot)?;
+            let column = context.stored_column(slot)?;
             let statistics = column.table.statistics();
             let in_storage = statistics.columns[column.position].scatter;
             let scatter = match driver.index {
@@ -302,9 +305,12 @@ impl Offer<'_> {
                 Some(index) => in_storage.max(statistics.indexes.get(index)?.scatter),
             };
             let local = self.problem.members[driver.member].reader.local().iter();
-            let others = local.filter(|test| !test.predicate.reads.contains(&slot));
-            let kept: f64 = others.map(|test| test.fraction).product();
-            Some(Locality { scatter, stride: 1.0 / kept.max(f64::EPSILON) })
+            let narrowing = local.map(|test| match test.predicate.reads.contains(&slot) {
+                true => test.fraction,
+                false => test.fraction.powf(1.0 - disorder(context, test.expr())),
+            });
+            let values = distinct_values(context, slot)? / distinct_values(context, *key)?;
+            Some(Locality { scatter, span: values.min(1.0) * narrowing.product::<f64>() })
         };
         known().unwrap_or(Locality::RANDOM)
     }

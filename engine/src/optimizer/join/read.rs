@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use super::nest::{Nest, SemiJoinScan};
-use crate::cost::{Bill, Counts, KeyWork, Work};
+use crate::cost::{Bill, Counts, KeyWork, Locality, Work};
 use crate::error::Result;
-use crate::optimizer::access::{Binding, Locality, Path, TableReader, bindings};
+use crate::optimizer::access::{Binding, Path, TableReader, bindings};
 use crate::optimizer::block::{Demand, plan_query};
 use crate::optimizer::context::Context;
 use crate::optimizer::estimate::{Load, Place, Test, distinct_values};
@@ -132,7 +132,7 @@ impl Reader<'_> {
         &self,
         place: Place,
         joining: &[Test],
-        locality: &dyn Fn(&Expr) -> Locality,
+        locality: &dyn Fn(&Binding) -> Locality,
     ) -> Result<Vec<Read>> {
         let tests = [self.local(), joining].concat();
         Ok(match self {

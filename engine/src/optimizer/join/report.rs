@@ -142,7 +142,7 @@ impl Problem<'_> {
         if let (Some(path), Reader::Table(table)) = (way.read.path(), &self.members[member].reader)
         {
             let name = |index: usize| table.table().schema.indexes[index].name.as_str();
-            let indexes: Vec<&str> = path.indexes().into_iter().map(name).collect();
+            let indexes: Vec<&str> = path.method.indexes().into_iter().map(name).collect();
             if !indexes.is_empty() {
                 description["index"] = indexes.join(",").into();
             }

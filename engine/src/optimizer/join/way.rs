@@ -128,7 +128,7 @@ impl Way {
     }
 
     pub fn join_work(&self, situation: &Situation) -> Work {
-        let condition = self.condition.load.evaluation;
+        let condition = self.condition.clause.clone();
         match self.method {
             Method::NestedLoop => Work::NestedLoop,
             Method::BlockNestedLoop => {
@@ -146,13 +146,13 @@ impl Way {
     pub fn ms(&self, context: &Context, situation: &Situation, runs: f64) -> f64 {
         let traffic = self.traffic(context, situation);
         let mut meter = Meter::summing(&context.prices);
-        meter.repeats = runs;
+        meter.repeats = context.repeats(runs);
         self.read.work.iter().for_each(|work| work.count(&traffic.read, &mut meter));
-        self.filter.load.evaluation.count(traffic.filter.input, &mut meter);
+        self.filter.clause.count(traffic.filter.input, &mut meter);
         if situation.has_outer {
             self.join_work(situation).count(&traffic.join, &mut meter);
         }
-        self.after.load.evaluation.count(traffic.after.input, &mut meter);
+        self.after.clause.count(traffic.after.input, &mut meter);
         let nested = self.read.nested_ms;
         meter.ms(runs)
             + nested.startup

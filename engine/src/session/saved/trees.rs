@@ -6,8 +6,8 @@
 use crate::catalog::Table;
 use crate::cost::Cost;
 use crate::plan::{
-    AccessMethod, GroupMethod, IndexRead, Join, JoinKind, JoinMethod, MergeKind, Node, Operator,
-    Plan, QueryPlan, Scan, ScanKind, Selectivity, SubqueryStrategy, TableAccess,
+    AccessMethod, GroupMethod, Join, JoinKind, JoinMethod, MergeKind, Node, Operator, Plan,
+    QueryPlan, Scan, ScanKind, Selectivity, SubqueryStrategy, TableAccess,
 };
 use crate::query::{Expr, ExprKind, SetOperator, Slot, SourceId, SourceKind};
 
@@ -192,7 +192,7 @@ impl Walk<'_> {
         let step = &mut self.trees.steps[step_no as usize - 1];
         (step.key, step.variant) = ((!keys.is_empty()).then(|| keys.join(",")), variant);
 
-        let Some(read) = index_read(&access.method) else { return };
+        let Some(read) = access.method.read() else { return };
         if let Some(condition) = &read.index_condition {
             let filtered = read.rowid_filter.as_ref().map_or(1.0, |filter| filter.selectivity);
             let fraction = (node.estimate.rows / (access.rows_examined * filtered)).min(1.0);
@@ -205,7 +205,7 @@ impl Walk<'_> {
     }
 
     fn variant(&self, access: &TableAccess) -> Option<String> {
-        let Some(read) = index_read(&access.method) else {
+        let Some(read) = access.method.read() else {
             return matches!(access.method, AccessMethod::RangeChecked(_))
                 .then(|| "checked".into());
         };
@@ -316,15 +316,6 @@ fn scan_kind(kind: ScanKind) -> &'static str {
         ScanKind::Merge(MergeKind::Intersection) => "intersection",
         ScanKind::Merge(MergeKind::SortUnion) => "sort_union",
         ScanKind::RowidToRow => ROWID_TO_ROW,
-    }
-}
-
-fn index_read(method: &AccessMethod) -> Option<&IndexRead> {
-    match method {
-        AccessMethod::IndexScan(read)
-        | AccessMethod::Range { read, .. }
-        | AccessMethod::Lookup { read, .. } => Some(read),
-        _ => None,
     }
 }
 

@@ -150,6 +150,8 @@ impl Field {
                 *slot = Decimal::new(number.into(), self.scale)
             }
             (Kind::Date, Value::Date(slot)) => *slot = Date(number as i32),
+            (Kind::DateTime, Value::DateTime(slot)) => *slot = DateTime(number),
+            (Kind::Double, Value::Double(slot)) => *slot = double(word),
             (Kind::Str, slot) => {
                 slot.set_str(&record[(word >> 48) as usize..(word >> 32) as u16 as usize])
             }
@@ -163,9 +165,7 @@ impl Field {
         *slot = match self.kind {
             Kind::Int => Value::Int(number),
             Kind::UInt => Value::UInt(word),
-            Kind::Double => {
-                f64::from_bits(if word & SIGN == 0 { !word } else { word ^ SIGN }).into()
-            }
+            Kind::Double => double(word).into(),
             Kind::Decimal => Decimal::new(number.into(), self.scale).into(),
             Kind::WideDecimal => {
                 let low = word_at(record, self.offset as usize + 8) ^ self.flip;
@@ -180,6 +180,11 @@ impl Field {
             }
         };
     }
+}
+
+#[inline(always)]
+fn double(word: u64) -> f64 {
+    f64::from_bits(if word & SIGN == 0 { !word } else { word ^ SIGN })
 }
 
 #[inline(always)]

@@ -549,3 +549,13 @@ SELECT s FROM narrow;
 
 -- Quotients as seconds
 SELECT SEC_TO_TIME(2/3), FROM_UNIXTIME(5/3), MAKETIME(1,1,2/3), SEC_TO_TIME(AVG(seq DIV 2 + (seq=3))*2/3), TIME(2/3), '2020-01-01' + INTERVAL 2/3 SECOND, TIME'1:00' + INTERVAL 2/3 SECOND, SEC_TO_TIME(AVG(seq>1)) FROM seq_1_to_3;
+
+-- Rows that an offset skips are found, and no negative decimal is unsigned
+SELECT seq FROM seq_1_to_9 LIMIT 2 OFFSET 3;
+SELECT FOUND_ROWS();
+SELECT seq FROM seq_1_to_9 LIMIT 5 OFFSET 7;
+SELECT FOUND_ROWS();
+CREATE TABLE natural_numbers (a INT UNSIGNED);
+INSERT INTO natural_numbers VALUES (-0.4);
+INSERT INTO natural_numbers VALUES (-0.4e0), (-0.0);
+SELECT a FROM natural_numbers;

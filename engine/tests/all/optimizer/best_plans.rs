@@ -86,6 +86,31 @@ fn the_best_plans_are_the_cheapest_of_all_that_hints_can_force() {
     }
 }
 
+/// The rowid filter would be the subquery's best plan if it ran for every row of `a`.
+#[test]
+fn a_part_that_runs_for_few_rows_is_not_planned_for_many() {
+    let mut s = session(
+        "CREATE TABLE a (id INT PRIMARY KEY, x INT, KEY by_x (x));
+         CREATE TABLE b (id INT PRIMARY KEY, a_id INT, day INT, z INT, KEY by_a (a_id), KEY by_day (day));
+         INSERT INTO a SELECT seq, seq FROM seq_1_to_2000;
+         INSERT INTO b SELECT seq, seq * 7919 % 2000, seq * 31 % 100, seq FROM seq_1_to_30000;\n",
+    );
+    let inner = "b WHERE a_id = a.id AND day < 10";
+    for shape in [
+        format!("SELECT id FROM a WHERE x < # AND id < (SELECT SUM(z) FROM {inner})"),
+        format!("SELECT z FROM a LEFT JOIN {} WHERE x < #", inner.replace("WHERE", "ON")),
+    ] {
+        s.run("SET join_cache_level = 0");
+        for (rows, uses_filter) in [("3", false), ("2000", true)] {
+            let query = shape.replace('#', rows);
+            let costs = saved_costs(&mut s, 10, &query);
+            assert!(costs.is_sorted_by(|a, b| a < b), "{query}: {costs:?}");
+            let first = s.value("SELECT accesses FROM mysql.saved_plans WHERE plan_no = 1");
+            assert_eq!(first.contains("filter(by_day)"), uses_filter, "{query}: {first}");
+        }
+    }
+}
+
 /// With room for every plan and no pruning, nothing is ever left out of the search.
 #[test]
 fn the_best_plans_are_the_first_of_all_plans_and_give_the_same_rows() {

@@ -1,5 +1,7 @@
 //! Row estimates and the cost of conditions.
 
+use costlab_engine::Session;
+
 use super::{cost_ms, estimated_rows, shop};
 use crate::support::{Ask, session};
 
@@ -73,6 +75,7 @@ fn every_constant_is_paid_by_some_plan() {
     let queries = [
         "SELECT * FROM orders WHERE customer_id < 3 OR shop = 2",
         "SELECT MAX(pad) FROM orders o STRAIGHT_JOIN large l FORCE INDEX (PRIMARY) ON l.id = o.customer_id + 1",
+        "SELECT MAX(ABS(l.id)), MAX(pad) FROM orders o STRAIGHT_JOIN large l FORCE INDEX (PRIMARY) ON l.id = o.id AND o.total = 7",
         "SELECT note, SUM(total + 1) AS s FROM orders WHERE note > 'a' GROUP BY note ORDER BY s",
     ];
     let costs = s.rows("SHOW VARIABLES LIKE 'optimizer%\\_cost'");
@@ -128,4 +131,55 @@ fn a_derived_tables_column_is_estimated_as_the_column_that_it_passes_on() {
     let query = "SELECT * FROM (SELECT day, note FROM orders LIMIT 99999) d WHERE day = 3";
     let tree = shop().value(&format!("EXPLAIN FORMAT=TREE {query}"));
     assert!(tree.lines().next().unwrap().ends_with("rows=100)"), "{tree}");
+}
+
+/// How often a query pays a constant of the connection: as estimated, and at its true rows.
+fn paid(s: &mut Session, constant: &str, query: &str) -> [f64; 2] {
+    s.run("SET explain_cost_terms = ON");
+    let json = s.json(&format!("ANALYZE FORMAT=JSON {query}"));
+    let count = |terms: &str| json["query_block"][terms][constant].as_f64().unwrap_or(0.0).round();
+    ["cost_terms", "r_cost_terms"].map(count)
+}
+
+#[test]
+fn at_true_rows_each_conjunct_counts_for_the_rows_that_reached_it() {
+    let mut s = shop();
+    let mut tests = |condition: &str| {
+        let query = format!("SELECT note FROM orders USE INDEX () WHERE {condition}");
+        paid(&mut s, "optimizer_where_cost", &query)
+    };
+    assert_eq!(tests("total >= 0 AND total < 100 AND total < 200"), [17_500.0, 30_000.0]);
+    assert_eq!(tests("total < 0 AND total < 100 AND total < 200"), [17_500.0, 10_000.0]);
+    assert_eq!(tests("total < 0 OR total > 100 OR total > 200"), [17_500.0, 30_000.0]);
+}
+
+#[test]
+fn only_a_test_of_shuffled_values_is_mispredicted() {
+    let mut s = session(
+        "CREATE TABLE t (sorted INT, shuffled INT);
+         INSERT INTO t SELECT seq > 5000, RAND(1) < 0.5 FROM seq_1_to_10000;\n",
+    );
+    let mut wrong = |condition: &str| {
+        paid(&mut s, "optimizer_branch_cost", &format!("SELECT 1 FROM t WHERE {condition}"))[1]
+    };
+    assert!((4500.0..=5000.0).contains(&wrong("shuffled > 0")));
+    assert!(wrong("sorted > 0") < 100.0);
+    assert_eq!(wrong("shuffled > 1"), 0.0);
+}
+
+#[test]
+fn lookups_in_order_touch_only_the_pages_that_they_span() {
+    let mut s = shop();
+    s.run("UPDATE orders SET customer_id = RAND(1) * 1000;\nANALYZE TABLE orders;\n");
+    let mut pages = |condition: &str| {
+        let query = format!(
+            "SELECT MAX(b.note) FROM orders a USE INDEX () STRAIGHT_JOIN orders b \
+             FORCE INDEX (PRIMARY) ON b.id = a.id WHERE {condition}"
+        );
+        paid(&mut s, "InnoDB.optimizer_page_touch_cost", &query)[1]
+    };
+    let (all, first_tenth, spread_tenth) =
+        (pages("TRUE"), pages("a.day < 10"), pages("a.customer_id <= 100"));
+    assert!((first_tenth / all - 0.1).abs() < 0.02, "{first_tenth} of {all}");
+    assert!(spread_tenth / all > 0.5, "{spread_tenth} of {all}");
 }
