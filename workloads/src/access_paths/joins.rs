@@ -17,6 +17,14 @@ pub(super) fn all(tables: &Tables) -> Vec<Experiment> {
     if tables.has_index_only_reads() {
         patterns.push(index_only_lookups(tables));
     }
+    if tables.flavor == Flavor::Embedded {
+        patterns.extend([
+            few_lookups(tables),
+            many_lookups(tables),
+            sparse_lookups(tables),
+            filtered_hash_joins(tables),
+        ]);
+    }
     if tables.is_memory() {
         patterns.push(unique_lookups("eq_ref by hash key", "partner", "by_partner", tables));
     } else if tables.flavor != Flavor::MySql {
@@ -105,6 +113,83 @@ fn lookups(tables: &Tables) -> Pattern {
                 sql,
             );
         }
+    }
+    pattern
+}
+
+/// Fewer lookups than the table has pages, so that each is the first on its page.
+fn few_lookups(tables: &Tables) -> Pattern {
+    let Tables { medium, large, wide, .. } = *tables;
+    let mut pattern = Pattern::new("few lookups");
+    for (table, one_row_in) in [(medium, 150), (large, 150), (large, 600), (wide, 30)] {
+        for (column, index) in [("id", "PRIMARY"), ("shuffled", "by_shuffled")] {
+            let (lookups, on) =
+                (table.rows.div_ceil(one_row_in), format!("t.{column} = o.partner"));
+            let sql = join_sql("SUM(t.amount)", table, lookups, &through(table, index), &on);
+            let variant = format!("{}-{column}-one-in-{one_row_in}", table.name);
+            pattern.add(variant, &Expectation::on(Access::EqRef, index), sql);
+        }
+    }
+    pattern
+}
+
+/// A large table that refers to a smaller one, with more lookups than a processor can learn the
+/// branches of.
+fn many_lookups(tables: &Tables) -> Pattern {
+    let Tables { tiny, small, medium, large, .. } = *tables;
+    let mut pattern = Pattern::new("many lookups");
+    for (table, access, column, index, value, percent) in [
+        (tiny, Access::EqRef, "id", "PRIMARY", "amount", 40),
+        (small, Access::EqRef, "id", "PRIMARY", "tally", 40),
+        (medium, Access::EqRef, "id", "PRIMARY", "bucket", 25),
+        (medium, Access::EqRef, "id", "PRIMARY", "batch", 40),
+        (small, Access::EqRef, "shuffled", "by_shuffled", "tally", 25),
+        (medium, Access::Ref, "batch", "by_batch", "tally", 6),
+    ] {
+        let on = format!("t.{column} = o.{value}");
+        let sql =
+            join_sql("SUM(t.amount)", large, large.percent(percent), &through(table, index), &on);
+        let variant = format!("{}-{column}-by-{value}", table.name);
+        pattern.add(variant, &Expectation::on(access, index), sql);
+    }
+    pattern
+}
+
+/// Lookups in key order that skip most rows, so each finds its page at hand and its row not yet.
+/// Only the embedded engine has a constant for that.
+fn sparse_lookups(tables: &Tables) -> Pattern {
+    let mut pattern = Pattern::new("sparse lookup");
+    for (table, per_mille) in [(tables.medium, 100), (tables.large, 20), (tables.large, 150)] {
+        for (access, column, index, value) in [
+            (Access::EqRef, "id", "PRIMARY", "ordered"),
+            (Access::Ref, "batch", "by_batch", "batch"),
+        ] {
+            let share = if access == Access::Ref { per_mille / 4 } else { per_mille };
+            let on = format!("t.{column} = o.{value} AND o.tally < {share}");
+            let sql = join_sql("SUM(t.amount)", table, table.rows, &through(table, index), &on);
+            let variant = format!("{}-{column}-{share}-per-mille", table.name);
+            pattern.add(variant, &Expectation::on(access, index), sql);
+        }
+    }
+    pattern
+}
+
+/// The hashed side is a part of its table, so a probe may or may not find a row.
+fn filtered_hash_joins(tables: &Tables) -> Pattern {
+    let Tables { small, medium, large, .. } = *tables;
+    let mut pattern = Pattern::new("hash join");
+    let plan = Expectation::scan().joined_by(&[JoinMethod::Hash]);
+    for (table, key, percent) in
+        [(large, "tally", 50), (medium, "partner", 30), (large, "bucket", 60)]
+    {
+        let (name, on) = (table.name, format!("t.{key} = o.id AND o.amount < {percent}"));
+        let sql =
+            join_sql("SUM(t.amount)", small, small.rows, &format!("{name} t USE INDEX ()"), &on);
+        pattern.add(
+            format!("{name}-{key}-{percent}pct"),
+            &plan,
+            tables.hinted("HASH_JOIN(t)", sql),
+        );
     }
     pattern
 }

@@ -3,6 +3,7 @@
 
 mod choices;
 mod expectation;
+mod expressions;
 mod joins;
 mod operators;
 mod reads;
@@ -39,7 +40,12 @@ impl AccessPaths {
     /// The workload over tables of `storage_engine`, the largest with about `rows` rows.
     pub fn new(flavor: Flavor, storage_engine: &str, rows: u64) -> Self {
         let tables = Tables::new(flavor, storage_engine, rows.clamp(*ROWS.start(), *ROWS.end()));
-        let experiments = [reads::all(&tables), joins::all(&tables), operators::all(&tables)];
+        let experiments = [
+            reads::all(&tables),
+            expressions::all(&tables),
+            joins::all(&tables),
+            operators::all(&tables),
+        ];
         Self {
             schema: tables.schema(),
             experiments: experiments.into_iter().flatten().collect(),

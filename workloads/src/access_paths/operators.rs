@@ -1,13 +1,14 @@
 //! Experiments that sort or group the rows of a scan.
 
 use costlab_probe::Flavor;
+use costlab_probe::plan::Access;
 
 use super::expectation::Step;
 use super::tables::{Table, Tables};
 use super::{Expectation, Experiment, Pattern, flatten};
 
 pub(super) fn all(tables: &Tables) -> Vec<Experiment> {
-    flatten([sorts(tables), sorts_by_width(tables), temporary_tables(tables)])
+    flatten([sorts(tables), sorts_by_width(tables), temporary_tables(tables), groups(tables)])
 }
 
 /// Asking for the last row alone makes the target sort them all, and send one.
@@ -82,6 +83,37 @@ fn temporary_tables(tables: &Tables) -> Pattern {
              (SELECT /*+ SEMIJOIN(MATERIALIZATION) */ t.partner FROM {inner} t USE INDEX ())"
         );
         pattern.add(format!("{outer}-in-{inner}"), &plan, tables.hinted("NO_HASH_JOIN(t)", sql));
+    }
+    pattern
+}
+
+/// Only the embedded engine prices the keys and the aggregates of groups.
+fn groups(tables: &Tables) -> Pattern {
+    let mut pattern = Pattern::new("grouping");
+    if tables.flavor != Flavor::Embedded {
+        return pattern;
+    }
+    let several = "SUM(amount), AVG(price), MAX(tally)";
+    for Table { name, .. } in [tables.small, tables.medium] {
+        for (variant, key, aggregates) in [
+            ("string-key", "label", "COUNT(*)"),
+            ("short-string-key", "filler", "COUNT(*)"),
+            ("aggregates", "bucket", several),
+            ("aggregates-of-one-row", "partner", several),
+            ("distinct-values", "shelf", "COUNT(DISTINCT bucket)"),
+        ] {
+            let sql = format!(
+                "SELECT {key}, {aggregates} FROM {name} t USE INDEX () GROUP BY {key} \
+                 HAVING COUNT(*) < 0"
+            );
+            let plan = Expectation::scan().then(Step::TemporaryTable);
+            pattern.add(format!("{name}-{variant}"), &plan, sql);
+        }
+        let sql = format!(
+            "SELECT id, {several} FROM {name} t FORCE INDEX (PRIMARY) WHERE id > 0 GROUP BY id \
+             HAVING COUNT(*) < 0"
+        );
+        pattern.add(format!("{name}-in-order"), &Expectation::on(Access::Range, "PRIMARY"), sql);
     }
     pattern
 }

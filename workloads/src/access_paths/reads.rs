@@ -10,7 +10,6 @@ pub(super) fn all(tables: &Tables) -> Vec<Experiment> {
     flatten([
         table_scans(tables),
         conditions(tables),
-        expressions(tables),
         index_scans(tables),
         index_only_ranges(tables),
         primary_key_ranges(tables),
@@ -48,35 +47,6 @@ fn conditions(tables: &Tables) -> Pattern {
             let sql = format!("SELECT SUM(amount) FROM {name} t USE INDEX () WHERE {condition}");
             pattern.add(format!("{name}-{variant}"), &Expectation::scan(), sql);
         }
-    }
-    pattern
-}
-
-/// Only the embedded engine has constants for columns, functions, strings and aggregates.
-fn expressions(tables: &Tables) -> Pattern {
-    let mut pattern = Pattern::new("expression");
-    if tables.flavor != Flavor::Embedded {
-        return pattern;
-    }
-    let variants = [
-        ("arithmetic", "SUM(amount * tally + amount * 3 - tally)", "TRUE"),
-        ("decimal", "SUM(price * (1 - price) * (1 + price))", "TRUE"),
-        ("aggregates", "SUM(amount), MIN(amount), MAX(amount), AVG(amount)", "TRUE"),
-        ("columns", "SUM(amount), SUM(tally), SUM(shelf), SUM(batch), SUM(price)", "TRUE"),
-        ("like", "COUNT(*)", "label LIKE '%77%'"),
-        ("strings", "COUNT(*)", "label <> 'item-7' AND label < 'j'"),
-        ("one-column", "COUNT(*)", "tally = 1001 OR tally < -1 OR tally > 2000 OR tally = amount"),
-    ];
-    for Table { name, .. } in [tables.small, tables.medium] {
-        for (variant, result, condition) in variants {
-            let sql = format!("SELECT {result} FROM {name} t USE INDEX () WHERE {condition}");
-            pattern.add(format!("{name}-{variant}"), &Expectation::scan(), sql);
-        }
-    }
-    for Table { name, .. } in [tables.narrow, tables.medium, tables.wide] {
-        let sql =
-            format!("SELECT COUNT(filler), COUNT(label) FROM {name} t WHERE LENGTH(filler) > 0");
-        pattern.add(format!("{name}-filler"), &Expectation::scan(), sql);
     }
     pattern
 }
@@ -158,9 +128,12 @@ fn multi_range_reads(tables: &Tables) -> Pattern {
         return pattern;
     }
     let plan = Expectation::on(Access::Range, "by_shuffled");
-    for (table, percent) in [(tables.small, 40), (tables.medium, 30), (tables.large, 8)] {
+    let Tables { small, medium, large, wide, .. } = *tables;
+    for (table, percent) in
+        [(small, 40), (medium, 5), (medium, 30), (large, 1), (large, 8), (large, 20), (wide, 20)]
+    {
         let sql = range_sql("SUM(amount)", table, "shuffled", "by_shuffled", percent);
-        pattern.add(table.name, &plan, tables.hinted("MRR(t)", sql));
+        pattern.add(format!("{}-{percent}pct", table.name), &plan, tables.hinted("MRR(t)", sql));
     }
     pattern
 }
