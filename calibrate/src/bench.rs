@@ -39,6 +39,9 @@ pub(crate) struct Subject {
     /// Its plan with the rows that it really read.
     pub analyzed: Plan,
     pub repeats: Repeats,
+    /// The place of each plain and each analyzed repeat among all of the run's.
+    pub plain_turns: Vec<usize>,
+    pub analyzed_turns: Vec<usize>,
     /// The pages that each analyzed repeat read from disk.
     pub pages_read: Vec<f64>,
 }
@@ -201,6 +204,8 @@ impl Bench {
                     held_out: false,
                     analyzed,
                     repeats: Repeats::default(),
+                    plain_turns: Vec::new(),
+                    analyzed_turns: Vec::new(),
                     pages_read: Vec::new(),
                 });
                 return Ok(());

@@ -11,12 +11,13 @@ use crate::bench::{Bench, Lab};
 use crate::calibration::significant;
 use crate::measure::{run_ms, warm_up};
 use crate::options::Progress;
+use crate::pace::{Timed, at_one_pace};
 use crate::regret::{Crossing, Priced, Race, Regret};
 use crate::timing::typical_ms;
 use crate::{Change, Result};
 
 const LEAST_ROUNDS: usize = 3;
-const MOST_ROUNDS: usize = 9;
+const MOST_ROUNDS: usize = 21;
 /// The share of the budget after which no further round starts.
 const LAST_START: f64 = 0.9;
 const PLANS_OF_A_BUILT_IN_QUERY: usize = 4;
@@ -33,6 +34,7 @@ const LEAST_TIME_LIMIT_MS: f64 = 50.0;
 struct Contest {
     bench: usize,
     name: String,
+    sql: String,
     entrants: Vec<Entrant>,
     chosen_after: usize,
     sweep: Option<Sweep>,
@@ -44,6 +46,8 @@ struct Entrant {
     /// No hint gives this plan, so it runs under the fitted constants.
     needs_fitted: bool,
     times_ms: Vec<f64>,
+    /// The place of each time among all that the contests took.
+    turns: Vec<usize>,
     is_out: bool,
 }
 
@@ -72,6 +76,7 @@ pub(crate) fn measure_regret(
         }
         contests.append(&mut entered);
     }
+    let mut turns_taken = 0;
     for round in 0..MOST_ROUNDS {
         if progress.spent() > LAST_START && round >= LEAST_ROUNDS {
             break;
@@ -87,15 +92,36 @@ pub(crate) fn measure_regret(
                         changes.set(bench.connection.as_mut(), settings)?;
                     }
                     let is_late = progress.spent() > 1.0 && round > 0;
-                    contest.run_round(bench.connection.as_mut(), fitted, is_late)?;
+                    contest.run_round(
+                        bench.connection.as_mut(),
+                        round,
+                        fitted,
+                        is_late,
+                        &mut turns_taken,
+                    )?;
                 }
             }
         }
     }
+    even_out_pace(&mut contests);
     let group = |contest: &Contest| lab.benches[contest.bench].group.clone();
     let races: Vec<Race> = contests.iter().map(|contest| contest.race(group(contest))).collect();
     let crossings = contests.iter().filter_map(|it| it.crossing(group(it), ms_per_unit));
     Ok(Regret { crossings: crossings.collect(), ..Regret::of(&races) })
+}
+
+/// The fastest of ten plans would otherwise be whichever met the machine's quickest spell.
+fn even_out_pace(contests: &mut [Contest]) {
+    let mut entrants: Vec<&mut Entrant> =
+        contests.iter_mut().flat_map(|it| &mut it.entrants).collect();
+    let runs = |entrant: &&mut Entrant| {
+        let runs = entrant.turns.iter().zip(&entrant.times_ms);
+        runs.map(|(&turn, &time_ms)| Timed { turn, time_ms }).collect()
+    };
+    let times_ms = at_one_pace(&entrants.iter().map(runs).collect::<Vec<_>>());
+    for (entrant, times_ms) in entrants.iter_mut().zip(times_ms) {
+        entrant.times_ms = times_ms;
+    }
 }
 
 fn enter_all(position: usize, bench: &mut Bench, progress: &mut Progress) -> Result<Vec<Contest>> {
@@ -116,6 +142,7 @@ fn enter_all(position: usize, bench: &mut Bench, progress: &mut Progress) -> Res
         let mut contest = Contest {
             bench: position,
             name: name.clone(),
+            sql: sql.clone(),
             entrants: Vec::new(),
             chosen_after: 0,
             sweep: None,
@@ -140,37 +167,57 @@ impl Contest {
         plans: usize,
     ) -> costlab_probe::Result<()> {
         let chosen = priced_plan(connection, sql)?;
-        self.enter(sql, chosen.clone(), false);
+        self.enter(connection, sql, chosen.clone(), false)?;
         if let Some(point) = crossing {
             let (mut entrants, mut costs) = ([0; 2], [Change::default(); 2]);
             for (side, forced) in [&point.index_sql, &point.scan_sql].into_iter().enumerate() {
                 let plan = priced_plan(connection, forced)?;
                 costs[side].before = plan.cost().unwrap_or(0.0);
-                entrants[side] = self.enter(forced, plan, false);
+                entrants[side] = self.enter(connection, forced, plan, false)?;
             }
             self.sweep = Some(Sweep { point, entrants, costs });
         }
         for rival in hints::alternatives(connection, sql, &chosen, plans)?.into_iter().skip(1) {
-            self.enter(&rival.sql, rival.plan, false);
+            // Two of the engine's best plans may differ in less than their shape, and both count.
+            if self.sweep.is_none() || self.position_of(&rival.plan).is_none() {
+                self.entrants.push(Entrant::new(rival.sql, rival.plan, false));
+            }
         }
         Ok(())
     }
 
-    /// The position of the entrant with this plan, which is added if it is new.
-    fn enter(&mut self, sql: &str, plan: Plan, needs_fitted: bool) -> usize {
-        self.entrants.iter().position(|entrant| entrant.plan.same_shape(&plan)).unwrap_or_else(
-            || {
-                let (sql, times_ms) = (sql.to_owned(), Vec::new());
-                self.entrants.push(Entrant { sql, plan, needs_fitted, times_ms, is_out: false });
-                self.entrants.len() - 1
-            },
-        )
+    /// The position of the entrant with the plan that `sql` has now, which is added if it is new.
+    ///
+    /// Planning leaves the processor's caches cold, so where its rivals run without, so does this.
+    fn enter(
+        &mut self,
+        connection: &mut dyn Target,
+        sql: &str,
+        plan: Plan,
+        is_fitted: bool,
+    ) -> costlab_probe::Result<usize> {
+        if let Some(known) = self.position_of(&plan) {
+            return Ok(known);
+        }
+        let pinned = hints::pinned(connection, sql)?;
+        let needs_fitted = is_fitted && pinned.is_none();
+        self.entrants.push(Entrant::new(
+            pinned.unwrap_or_else(|| sql.to_owned()),
+            plan,
+            needs_fitted,
+        ));
+        Ok(self.entrants.len() - 1)
+    }
+
+    fn position_of(&self, plan: &Plan) -> Option<usize> {
+        self.entrants.iter().position(|entrant| entrant.plan.same_shape(plan))
     }
 
     /// Asks again, now that the connection has the fitted constants.
     fn choose_again(&mut self, connection: &mut dyn Target) -> Result<()> {
-        let sql = self.entrants[0].sql.clone();
-        self.chosen_after = self.enter(&sql, priced_plan(connection, &sql)?, true);
+        let sql = self.sql.clone();
+        let plan = priced_plan(connection, &sql)?;
+        self.chosen_after = self.enter(connection, &sql, plan, true)?;
         if let Some(Sweep { point, costs, .. }) = &mut self.sweep {
             for (cost, forced) in costs.iter_mut().zip([&point.index_sql, &point.scan_sql]) {
                 cost.after = priced_plan(connection, forced)?.cost().unwrap_or(0.0);
@@ -183,10 +230,14 @@ impl Contest {
     fn run_round(
         &mut self,
         connection: &mut dyn Target,
+        round: usize,
         fitted: bool,
         is_late: bool,
+        turns_taken: &mut usize,
     ) -> Result<()> {
-        for position in 0..self.entrants.len() {
+        // Whichever runs first finds the tables cold, so each has its turn at that.
+        let count = self.entrants.len();
+        for position in (round..round + count).map(|at| at % count) {
             let is_in_a_move = self.chosen_after != 0 && [0, self.chosen_after].contains(&position);
             if is_late && !is_in_a_move {
                 continue;
@@ -200,6 +251,8 @@ impl Contest {
             let entrant = &mut self.entrants[position];
             if entrant.needs_fitted == fitted && !entrant.is_out {
                 entrant.run(connection, limit_ms, is_needed)?;
+                entrant.turns.resize(entrant.times_ms.len(), *turns_taken);
+                *turns_taken += 1;
                 let is_hopeless = typical_ms(&entrant.times_ms) > hopeless_ms;
                 entrant.is_out |= !is_needed && is_hopeless && entrant.times_ms.len() >= CHANCES;
             }
@@ -232,6 +285,10 @@ impl Contest {
 }
 
 impl Entrant {
+    fn new(sql: String, plan: Plan, needs_fitted: bool) -> Self {
+        Self { sql, plan, needs_fitted, times_ms: Vec::new(), turns: Vec::new(), is_out: false }
+    }
+
     fn run(
         &mut self,
         connection: &mut dyn Target,

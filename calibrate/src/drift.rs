@@ -225,11 +225,23 @@ fn shifts(figure: &Figure, points: &[(usize, Interval)], runs: &[&Calibration]) 
             label: run.label.clone(),
             from: median(baseline, |value| value.fitted),
             to: values[position].fitted,
-            lasts: is_shift(figure, baseline, values[values.len() - 1]),
+            lasts: lasts(figure, baseline, &values[position..]),
             coincides_with: differences(runs[nights[position - 1]], run),
         });
     }
     shifts
+}
+
+/// Whether the last of the nights `since` a shift is still away from the baseline. One that is not
+/// by itself counts if it is nearer to the new level, and that level is.
+fn lasts(figure: &Figure, baseline: &[Interval], since: &[Interval]) -> bool {
+    let latest = since[since.len() - 1];
+    let recent = &since[since.len().saturating_sub(BASELINE_NIGHTS)..];
+    let [old, new] = [baseline, recent].map(|nights| median(nights, |night| night.fitted));
+    let is_nearer_new = (latest.fitted / new).ln().abs() < (latest.fitted / old).ln().abs();
+    let at_new_level = latest.map(|value| value * new / latest.fitted);
+    is_shift(figure, baseline, latest)
+        || (is_nearer_new && is_shift(figure, baseline, at_new_level))
 }
 
 /// Whether `value` is further from the baseline's median than intervals and scatter explain.

@@ -1,6 +1,5 @@
 //! The files that a run leaves, other than its report and charts.
 
-use std::borrow::Cow;
 use std::path::Path;
 use std::{fs, io};
 
@@ -114,7 +113,7 @@ pub(crate) fn samples_csv(samples: &[Sample], lab: &Lab, design: &Design) -> io:
     for ((sample, row), (_, subject)) in samples.iter().zip(&design.rows).zip(lab.subjects()) {
         let set = if sample.held_out { "holdout" } else { "training" };
         for text in [&sample.group, &sample.name, &sample.pattern, set] {
-            csv.write_field(without_formula(text).as_bytes())?;
+            csv.write_field(cell(text))?;
         }
         let Sample { time_ms, cost_ms, estimated_cost_ms: estimated, pages_read, .. } = *sample;
         for value in
@@ -124,16 +123,23 @@ pub(crate) fn samples_csv(samples: &[Sample], lab: &Lab, design: &Design) -> io:
         }
         let observed = &row.true_rows;
         csv.write_field(observed.times_ms.iter().map(number).collect::<Vec<_>>().join(" "))?;
-        csv.write_field(without_formula(&subject.sql).as_bytes())?;
+        csv.write_field(cell(&subject.sql))?;
         csv.write_record(std::iter::once(&observed.fixed).chain(&observed.counts).map(number))?;
     }
     csv.into_inner().map_err(csv::IntoInnerError::into_error)
 }
 
-/// A spreadsheet runs a cell that starts like a formula, unless a quote comes first.
-fn without_formula(text: &str) -> Cow<'_, str> {
-    match text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']) {
-        true => format!("'{text}").into(),
-        false => text.into(),
+/// A spreadsheet runs a cell that starts like a formula, unless a quote comes first. A terminal
+/// obeys control codes, so those are spelled out.
+fn cell(text: &str) -> String {
+    let is_formula =
+        text.starts_with(['\t', '\r']) || text.trim_start().starts_with(['=', '+', '-', '@']);
+    let mut cell = String::from(if is_formula { "'" } else { "" });
+    for character in text.chars() {
+        match character.is_control() && !matches!(character, '\t' | '\r' | '\n') {
+            true => cell.extend(character.escape_unicode()),
+            false => cell.push(character),
+        }
     }
+    cell
 }

@@ -51,10 +51,11 @@ pub fn read(path: &Path) -> Result<History> {
     let problem = |problem: &dyn std::fmt::Display| {
         Error::History(format!("cannot read the history {}: {problem}", path.display()))
     };
-    let lines = File::open(path).and_then(text::stream).map_err(|error| problem(&error))?;
+    let mut source = File::open(path).and_then(text::stream).map_err(|error| problem(&error))?;
+    let lines = std::iter::from_fn(|| next_line(&mut source).transpose());
     let mut history = History::default();
-    for (number, line) in (1..).zip(lines.split(b'\n')) {
-        let line = line.map_err(|error| problem(&error))?;
+    for (number, line) in (1..).zip(lines) {
+        let line = line.map_err(|error| problem(&format_args!("line {number}: {error}")))?;
         let line = text::utf8_or_latin1(&line);
         if let Ok(Header { format_version }) = serde_json::from_str(&line)
             && format_version > CostsFile::FORMAT_VERSION
@@ -72,10 +73,42 @@ pub fn read(path: &Path) -> Result<History> {
         }
     }
     if history.runs.is_empty() {
-        return Err(problem(&"it holds no run; `costlab calibrate --history FILE` adds one"));
+        return Err(match history.damaged_lines.len() {
+            0 => problem(&"it holds no run; `costlab calibrate --history FILE` adds one"),
+            _ => problem(
+                &"no line of it is a run; give the file that `costlab calibrate --history` wrote",
+            ),
+        });
     }
     history.runs.sort_by_key(|run| run.time);
     Ok(history)
+}
+
+/// A line that ends with LF, CRLF or CR. A wrong path may name a huge file that has none.
+fn next_line(source: &mut dyn BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    loop {
+        let buffer = source.fill_buf()?;
+        let Some(end) = buffer.iter().position(|byte| b"\r\n".contains(byte)) else {
+            let length = buffer.len();
+            if length == 0 {
+                return Ok((!line.is_empty()).then_some(line));
+            }
+            line.extend_from_slice(buffer);
+            source.consume(length);
+            if line.len() as u64 > text::MAX_FILE_BYTES {
+                return Err(io::Error::other("it is too long to be a run; is this a history?"));
+            }
+            continue;
+        };
+        let ends_with_cr = buffer[end] == b'\r';
+        line.extend_from_slice(&buffer[..end]);
+        source.consume(end + 1);
+        if ends_with_cr && source.fill_buf()?.starts_with(b"\n") {
+            source.consume(1);
+        }
+        return Ok(Some(line));
+    }
 }
 
 /// Fails if [`append`] would, so that a run need not end before a wrong path shows.

@@ -18,6 +18,7 @@
 //! ```text
 //! bench      load the tables, and check each plan
 //! measure    interleaved repeats                    timing     one time for each query
+//!                                                   pace       the machine's changing speed
 //! design     count x constant, by perturbation      true_rows  the counts at the rows really read
 //!                                                   fit        constants, intervals and ties
 //! contest    time the plans that could be chosen    regret     chosen over fastest
@@ -39,6 +40,7 @@ pub mod history;
 mod machine;
 mod measure;
 mod options;
+pub mod pace;
 mod ratios;
 pub mod regret;
 mod run;

@@ -10,6 +10,7 @@ use rand::seq::SliceRandom;
 use crate::bench::{Lab, Subject};
 use crate::calibration::significant;
 use crate::options::Progress;
+use crate::pace::{Timed, at_one_pace};
 use crate::timing::{self, typical_ms, typical_overhead};
 use crate::{Measurement, Result};
 
@@ -37,6 +38,7 @@ pub(crate) fn measure(lab: &mut Lab, until: f64, progress: &mut Progress) -> Res
         all.extend((0..bench.subjects.len()).map(|subject| (position, subject)));
     }
     let mut random = StdRng::seed_from_u64(0);
+    let mut turns_taken = 0;
     'rounds: for round in 0..MOST_ROUNDS {
         let mut turns: Vec<usize> = (0..all.len()).collect();
         if round >= LEAST_ROUNDS && round % 2 == 1 {
@@ -54,7 +56,8 @@ pub(crate) fn measure(lab: &mut Lab, until: f64, progress: &mut Progress) -> Res
             }
             let bench = &mut lab.benches[all[turn].0];
             let subject = &mut bench.subjects[all[turn].1];
-            repeat(bench.connection.as_mut(), subject)?;
+            repeat(bench.connection.as_mut(), subject, turns_taken)?;
+            turns_taken += 1;
         }
     }
     Ok(())
@@ -82,16 +85,20 @@ pub(crate) fn warm_up(
     Ok(())
 }
 
-fn repeat(connection: &mut dyn Target, subject: &mut Subject) -> Result<()> {
+fn repeat(connection: &mut dyn Target, subject: &mut Subject, turn: usize) -> Result<()> {
     warm_up(connection, &subject.sql, subject.analyzed.time_ms())?;
     let repeats = &mut subject.repeats;
     if repeats.analyzed_ms.len() < ANALYZED_REPEATS || !repeats.is_direct() {
         let (plan, pages_read) = analyze(connection, &subject.sql)?;
-        repeats.analyzed_ms.extend(plan.time_ms().filter(|&time_ms| time_ms > 0.0));
+        if let Some(time_ms) = plan.time_ms().filter(|&time_ms| time_ms > 0.0) {
+            repeats.analyzed_ms.push(time_ms);
+            subject.analyzed_turns.push(turn);
+        }
         subject.pages_read.push(pages_read);
         repeats.planning_ms.extend(plan.optimization_ms);
     }
     repeats.plain_ms.push(run_ms(connection, &subject.sql)?);
+    subject.plain_turns.push(turn);
     Ok(())
 }
 
@@ -117,8 +124,19 @@ fn pages_read_by_server(connection: &mut dyn Target) -> Result<f64> {
     Ok(status.rows.first().and_then(|row| row.number(1)).unwrap_or(0.0))
 }
 
-/// Each subject's execution times without the instrumentation, in the order of [`Lab::subjects`].
-pub(crate) fn execution_times(lab: &Lab) -> Vec<Vec<f64>> {
+/// Each subject's execution times at one pace of the machine, in the order of [`Lab::subjects`],
+/// and how the timing went.
+pub(crate) fn conclude(lab: &Lab, progress: &mut Progress) -> (Vec<Vec<f64>>, Measurement) {
+    let runs = executions(lab);
+    let as_timed: Vec<Vec<f64>> =
+        runs.iter().map(|runs| runs.iter().map(|run| run.time_ms).collect()).collect();
+    let times_ms = at_one_pace(&runs);
+    let measurement = assess(lab, &as_timed, timing::is_too_busy(&times_ms), progress);
+    (times_ms, measurement)
+}
+
+/// Each subject's runs, without the instrumentation.
+fn executions(lab: &Lab) -> Vec<Vec<Timed>> {
     let overhead_of_all = overhead(lab);
     let mut overheads = HashMap::new();
     let times = |(_, subject): (&str, &Subject)| {
@@ -126,7 +144,14 @@ pub(crate) fn execution_times(lab: &Lab) -> Vec<Vec<f64>> {
             let alike = lab.subjects().filter(|(_, other)| other.pattern == subject.pattern);
             typical_overhead(alike.map(|(_, other)| &other.repeats))
         });
-        subject.repeats.execution_ms(overhead.unwrap_or(overhead_of_all))
+        let times_ms = subject.repeats.execution_ms(overhead.unwrap_or(overhead_of_all));
+        let turns = if subject.repeats.is_direct() {
+            &subject.plain_turns
+        } else {
+            &subject.analyzed_turns
+        };
+        let runs = turns.iter().zip(times_ms).map(|(&turn, time_ms)| Timed { turn, time_ms });
+        runs.filter(|run| run.time_ms > 0.0).collect()
     };
     lab.subjects().map(times).collect()
 }
@@ -135,9 +160,15 @@ fn overhead(lab: &Lab) -> f64 {
     typical_overhead(lab.subjects().map(|(_, subject)| &subject.repeats)).unwrap_or(0.0)
 }
 
-/// How the timing went. Warns if the machine was too busy.
-pub(crate) fn assess(lab: &Lab, times_ms: &[Vec<f64>], progress: &mut Progress) -> Measurement {
-    let (noise, busy) = (timing::noise(times_ms), timing::is_too_busy(times_ms));
+/// Warns if the machine was busy.
+fn assess(
+    lab: &Lab,
+    times_ms: &[Vec<f64>],
+    is_unsteady: bool,
+    progress: &mut Progress,
+) -> Measurement {
+    let noise = timing::noise(times_ms);
+    let busy = is_unsteady || noise > timing::TOO_MUCH_NOISE;
     if busy || noise > NOTABLE_NOISE {
         let verdict = if busy { "too busy to trust these times" } else { "busy" };
         progress.warn(format!(

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 
 const EMBEDDED_ENGINES: [&str; 3] = ["InnoDB", "Aria", "MEMORY"];
 /// Leaves room under a minute for starting, fitting and drawing.
-const EMBEDDED_BUDGET: Duration = Duration::from_secs(45);
+const EMBEDDED_BUDGET: Duration = Duration::from_secs(52);
 const SERVER_ENGINE_BUDGET: Duration = Duration::from_secs(90);
 const WORKLOAD_BUDGET: Duration = Duration::from_secs(60);
 

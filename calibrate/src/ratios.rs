@@ -96,8 +96,7 @@ fn compare(
     let mut lab = Lab::set_up(target, engines, options, &mut progress)?;
     progress.stage(&format!("timing {} queries", lab.subjects().count()));
     measure::measure(&mut lab, 0.95, &mut progress)?;
-    let times_ms = measure::execution_times(&lab);
-    let measurement = measure::assess(&lab, &times_ms, &mut progress);
+    let (times_ms, measurement) = measure::conclude(&lab, &mut progress);
 
     let root_has_all = target.server().flavor == Flavor::Embedded;
     let mut is_arbitrary = false;

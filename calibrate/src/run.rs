@@ -74,8 +74,7 @@ fn run(
 
     progress.stage(&format!("timing {} queries", design.rows.len()));
     measure::measure(&mut lab, MEASURE_UNTIL, &mut progress)?;
-    let times_ms = measure::execution_times(&lab);
-    let mut measurement = measure::assess(&lab, &times_ms, &mut progress);
+    let (times_ms, mut measurement) = measure::conclude(&lab, &mut progress);
     design.add_times(&mut lab, times_ms)?;
 
     progress.stage("fitting");

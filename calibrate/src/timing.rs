@@ -17,14 +17,14 @@ const UNSTEADY_FACTOR: f64 = 1.2;
 /// The machine is too busy if more than this share of the queries are.
 const UNSTEADY_SHARE: f64 = 0.33;
 /// Or if the [`noise`] is this high.
-const TOO_MUCH_NOISE: f64 = 1.0;
+pub(crate) const TOO_MUCH_NOISE: f64 = 1.0;
 
-/// A query's undisturbed time: the lowest decile of its repeats, or 0 if it has none.
+/// A query's undisturbed time: the lower quartile of its repeats, or 0 if it has none.
 ///
-/// Other processes only ever add time, so most repeats may be spoilt. The minimum
-/// would resist more, but keeps falling as repeats are added.
+/// Other processes only ever add time, so most repeats may be spoilt. The minimum would resist
+/// more, but keeps falling as repeats are added, and picks the one that was corrected too far.
 pub fn typical_ms(times_ms: &[f64]) -> f64 {
-    quantile(times_ms, 0.1)
+    quantile(times_ms, 0.25)
 }
 
 pub(crate) fn quantile(values: &[f64], share: f64) -> f64 {

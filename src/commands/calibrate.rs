@@ -7,6 +7,7 @@ use costlab_calibrate::{Calibration, Event, Options, drift, history};
 use costlab_probe::constants::CostsFile;
 use costlab_probe::{Target, TargetSpec};
 use costlab_reports::calibration::{calibration_text, ratios_text, run_report};
+use costlab_reports::escape;
 
 use super::report::write_report;
 use crate::arguments::{self, CostsArgs, Format, TargetArgs, WorkloadArgs};
@@ -37,7 +38,7 @@ pub struct Args {
     #[arg(long, value_name = "N")]
     rows: Option<u64>,
 
-    /// The time for the whole run [default: 45s embedded, or 90s for each storage engine of a
+    /// The time for the whole run [default: 52s embedded, or 90s for each storage engine of a
     /// server; 60s more for each workload]
     #[arg(long, value_name = "TIME", value_parser = arguments::duration)]
     budget: Option<Duration>,
@@ -81,7 +82,7 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
         let ratios = costlab_calibrate::ratios(target.as_mut(), &options, &mut show_progress())?;
         terminal::print(&match args.format {
             Format::Text => ratios_text(&ratios),
-            Format::Json => serde_json::to_string_pretty(&ratios)? + "\n",
+            Format::Json => escape::json(&ratios),
         })?;
     } else {
         calibrate(&args, &options, target.as_mut())?;
@@ -116,7 +117,7 @@ fn calibrate(args: &Args, options: &Options, target: &mut dyn Target) -> anyhow:
     let saved = save(&outcome, &args.out, args.history.as_deref());
     terminal::print(&match args.format {
         Format::Text => calibration_text(run),
-        Format::Json => serde_json::to_string_pretty(run)? + "\n",
+        Format::Json => escape::json(run),
     })?;
     saved
 }
@@ -143,9 +144,7 @@ fn show_progress() -> impl FnMut(Event) {
     move |event| match event {
         // Without a terminal there is no bar, and a log should still show what is going on.
         Event::Stage(stage) if bar.is_hidden() => terminal::note(stage),
-        Event::Stage(stage) => {
-            bar.set_message(costlab_reports::escape::terminal(stage).into_owned())
-        }
+        Event::Stage(stage) => bar.set_message(escape::terminal(stage).into_owned()),
         Event::Progress(share) => bar.set_position((share * 100.0) as u64),
         Event::Warning(warning) => terminal::warn(warning),
         _ => {}

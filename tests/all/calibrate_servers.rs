@@ -12,6 +12,8 @@ use crate::support::{Run, Sandbox, changing_costs, mariadb10, mariadb11, mysql, 
 const QUICK: [&str; 4] = ["--rows", "4000", "--budget", "1s"];
 const DEAR_LOOKUPS: &str = r#"{"constants": [
     {"engine": "InnoDB", "name": "optimizer_key_lookup_cost", "fitted": 7.9112}]}"#;
+const DEAR_ROWS: &str = r#"{"constants": [
+    {"engine": "server", "name": "row_evaluate_cost", "fitted": 7.9112}]}"#;
 
 fn open(url: &str) -> Box<dyn Target> {
     TargetSpec::parse(url, &ConnectOptions::default()).unwrap().open().unwrap()
@@ -98,27 +100,38 @@ fn mariadb_10_has_no_constants() {
     }
 }
 
-/// Starts a long run from dear lookups, and waits until it is timing queries under them.
-fn start_with_changed_constants(sandbox: &Sandbox, url: &str) -> Child {
-    sandbox.write("dear.json", DEAR_LOOKUPS);
+/// Starts a long run from dear `costs`, and waits until it is timing queries under them.
+fn start_with_changed_constants(sandbox: &Sandbox, url: &str, costs: &str) -> Child {
+    sandbox.write("dear.json", costs);
     let arguments = ["calibrate", "--target", url, "--rows", "1000", "--allow-set-global"];
     let mut command = sandbox.command(&[&arguments[..], &["--costs", "dear.json"]].concat());
     let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
     let mut notes = BufReader::new(child.stderr.as_mut().unwrap()).lines().map_while(Result::ok);
     assert!(notes.any(|note| note.contains("timing")));
-    assert!(constants_of(url).iter().any(|constant| constant.value == 7.9112));
+    assert!(constants_of(url).iter().any(|constant| (constant.value - 7.9112).abs() < 1e-5));
     child
 }
 
 #[test]
 #[cfg(unix)]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
-fn a_signal_puts_every_value_back() {
+fn a_signal_puts_every_value_back_on_mariadb() {
+    a_signal_puts_every_value_back(mariadb11(), DEAR_LOOKUPS);
+}
+
+#[test]
+#[cfg(unix)]
+#[cfg_attr(not(has_mysql), ignore = "set COSTLAB_TEST_MYSQL")]
+fn a_signal_puts_every_value_back_on_mysql() {
+    a_signal_puts_every_value_back(mysql(), DEAR_ROWS);
+}
+
+#[cfg(unix)]
+fn a_signal_puts_every_value_back(url: String, costs: &str) {
     let _only_we = changing_costs();
-    let url = mariadb11();
     let original = constants_of(&url);
     for signal in ["INT", "TERM"] {
-        let mut child = start_with_changed_constants(&Sandbox::new(), &url);
+        let mut child = start_with_changed_constants(&Sandbox::new(), &url, costs);
         let kill = format!("kill -{signal} {}", child.id());
         assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
         assert_eq!(child.wait().unwrap().code(), Some(2));
@@ -128,19 +141,33 @@ fn a_signal_puts_every_value_back() {
 
 #[test]
 #[cfg_attr(not(has_mariadb11), ignore = "set COSTLAB_TEST_MARIADB11")]
-fn the_next_run_undoes_one_that_was_killed_and_its_own_error_too() {
+fn a_killed_run_and_an_error_are_undone_on_mariadb() {
+    the_next_run_undoes_a_killed_one(mariadb11(), DEAR_LOOKUPS, "key_lookup_cost = 0.79112;");
+}
+
+#[test]
+#[cfg_attr(not(has_mysql), ignore = "set COSTLAB_TEST_MYSQL")]
+fn a_killed_run_and_an_error_are_undone_on_mysql() {
+    the_next_run_undoes_a_killed_one(
+        mysql(),
+        DEAR_ROWS,
+        "NULL WHERE cost_name = 'row_evaluate_cost'",
+    );
+}
+
+fn the_next_run_undoes_a_killed_one(url: String, costs: &str, in_rollback: &str) {
     let _only_we = changing_costs();
-    let (url, killed) = (mariadb11(), Sandbox::new());
+    let killed = Sandbox::new();
     let (original, databases) = (constants_of(&url), open(&url).query("SHOW DATABASES").unwrap());
-    let mut child = start_with_changed_constants(&killed, &url);
+    let mut child = start_with_changed_constants(&killed, &url, costs);
     child.kill().unwrap();
     child.wait().unwrap();
-    assert!(killed.read("costlab-out/rollback.sql").contains("key_lookup_cost = 0.79112;"));
+    assert!(killed.read("costlab-out/rollback.sql").contains(in_rollback));
     assert!(constants::was_left_changed(open(&url).as_mut()).unwrap());
 
     // This run is in another folder, and fails after it has changed a constant itself.
     let next = Sandbox::new();
-    next.write("dear.json", DEAR_LOOKUPS)
+    next.write("dear.json", costs)
         .write("w/q.sql", "SELECT 1")
         .write("w/schema.sql", "CREATE TABLE t (oops)");
     let arguments = ["--allow-set-global", "--costs", "dear.json", "--workload", "w"];

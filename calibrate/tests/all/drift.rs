@@ -111,3 +111,12 @@ fn runs_of_another_product_are_a_series_of_their_own() {
     assert_eq!(analyse(&runs).len(), 2);
     assert_eq!(shifts(&runs), []);
 }
+
+#[test]
+fn a_night_that_is_nearer_the_new_level_has_not_gone_back() {
+    let mut runs = nights(20);
+    let by = |factor: f64| move |name: &str| if name == LOOKUP { factor } else { 1.0 };
+    runs[8..19].iter_mut().for_each(|run| scale(run, by(1.55)));
+    scale(&mut runs[19], by(1.28));
+    assert_eq!(shifts(&runs), [(LOOKUP.to_owned(), 8, true)]);
+}

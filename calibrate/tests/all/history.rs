@@ -88,3 +88,20 @@ fn since_takes_a_label_or_a_day() {
     }
     assert!(read().keep_since("2999-01-01").is_err());
 }
+
+#[test]
+fn any_line_end_will_do_and_another_file_is_named_as_such() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("nights.jsonl");
+    let text = fs::read_to_string(stored("history-v1.jsonl")).unwrap().replace("\r\n", "\n");
+    let runs = history::read(&stored("history-v1.jsonl")).unwrap().runs;
+    for end in ["\r", "\r\n"] {
+        fs::write(&path, format!("{text}damaged").replace('\n', end)).unwrap();
+        let history = history::read(&path).unwrap();
+        assert_eq!((&history.runs, history.damaged_lines), (&runs, vec![runs.len() + 1]));
+    }
+    fs::write(&path, "SELECT 1;\n").unwrap();
+    assert!(history::read(&path).unwrap_err().to_string().contains("no line of it is a run"));
+    fs::write(&path, vec![b'x'; 65 << 20]).unwrap();
+    assert!(history::read(&path).unwrap_err().to_string().contains("line 1: it is too long"));
+}

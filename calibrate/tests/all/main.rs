@@ -4,6 +4,7 @@ mod advice;
 mod drift;
 mod fit;
 mod history;
+mod pace;
 mod timing;
 
 use std::path::PathBuf;

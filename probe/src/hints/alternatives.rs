@@ -61,15 +61,30 @@ pub fn alternatives(
 /// A label and a statement.
 type Candidate = (String, String);
 
-fn saved_plans(engine: &mut dyn Target, sql: &str, limit: usize) -> Result<Vec<Candidate>> {
+/// A statement that runs the plan that the query has now without planning it again, whatever the
+/// constants are by then. Only the embedded engine has one.
+pub fn pinned(target: &mut dyn Target, sql: &str) -> Result<Option<String>> {
+    if target.server().flavor != Flavor::Embedded {
+        return Ok(None);
+    }
+    Ok(save(target, sql, 1)?.map(|name| format!("EXECUTE PLAN {name} 1")))
+}
+
+/// The name under which a SELECT's best plans are now saved.
+fn save(engine: &mut dyn Target, sql: &str, limit: usize) -> Result<Option<String>> {
     // A name of its own keeps these plans runnable while those of other queries are saved.
     static NEXT: AtomicU64 = AtomicU64::new(1);
     let name = format!("costlab_{}_{}", std::process::id(), NEXT.fetch_add(1, Ordering::Relaxed));
     if StatementKind::of(sql) != StatementKind::Select {
-        return Ok(Vec::new());
+        return Ok(None);
     }
     engine.set_session("explain_limit", &limit.max(1).to_string())?;
     engine.execute(&format!("SAVE PLAN {name} FOR {sql}"))?;
+    Ok(Some(name))
+}
+
+fn saved_plans(engine: &mut dyn Target, sql: &str, limit: usize) -> Result<Vec<Candidate>> {
+    let Some(name) = save(engine, sql, limit)? else { return Ok(Vec::new()) };
     let numbers = engine.query(&format!(
         "SELECT plan_no FROM mysql.saved_plans WHERE name = '{name}' AND plan_no > 1 ORDER BY plan_no"
     ))?;

@@ -12,7 +12,7 @@ mod scan;
 use std::collections::HashMap;
 use std::ops::Range;
 
-pub use alternatives::{Alternative, alternatives};
+pub use alternatives::{Alternative, alternatives, pinned};
 pub use join_order::force_join_order;
 pub use race::{Timed, race};
 use scan::{Select, TableUse};
