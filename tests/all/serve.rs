@@ -42,6 +42,16 @@ impl Served {
                 .current_dir(self.sandbox.path("")),
         )
     }
+
+    /// Debian's package of PyMySQL serves only Debian's Python, which may not be first on the PATH.
+    fn pymysql(&self, script: &str) -> Run {
+        let has_pymysql = |python: &&str| {
+            let output = Command::new(python).args(["-c", "import pymysql"]).output();
+            output.is_ok_and(|output| output.status.success())
+        };
+        let python = ["python3", "/usr/bin/python3"].into_iter().find(has_pymysql);
+        Run::of(Command::new(python.expect("install PyMySQL")).args(["-c", script, &self.port]))
+    }
 }
 
 impl Drop for Served {
@@ -101,7 +111,7 @@ cursor.execute("SELECT MAX(a), 1.50, 2e0, DATE '2024-02-29', %s, X'FF', NULL FRO
 connection.commit()
 print(cursor.fetchone())
 "#;
-    let run = Run::of(Command::new("python3").args(["-c", script, &served.port])).exits(0);
+    let run = served.pymysql(script).exits(0);
     let expected =
         r#"(4, Decimal('1.50'), 2.0, datetime.date(2024, 2, 29), "it's", b'\xff', None)"#;
     assert_eq!(run.stdout.trim(), expected);
@@ -124,6 +134,6 @@ for flags in pymysql.constants.CLIENT.MULTI_STATEMENTS, 0:
     except pymysql.ProgrammingError as error:
         print(error.args[0])
 "#;
-    let run = Run::of(Command::new("python3").args(["-c", script, &served.port])).exits(0);
+    let run = served.pymysql(script).exits(0);
     assert_eq!(run.stdout, "5\n6\n1064\n");
 }
