@@ -20,9 +20,8 @@ pub struct Selection {
 impl Selection {
     /// The chosen items, in order of name.
     pub(crate) fn pick<T>(&self, mut items: Vec<T>, name: impl Fn(&T) -> &str) -> Result<Vec<T>> {
-        if let Some(idle) = self.filters.first()
-            && !items.iter().any(|item| self.matches(name(item)))
-        {
+        let is_idle = |filter: &&Filter| !items.iter().any(|it| filter.pattern.is_match(name(it)));
+        if let Some(idle) = self.filters.iter().find(is_idle) {
             let hint = match nearest(&idle.text, items.iter().map(&name)) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => "give a part of a name, or a whole one with * for any text".to_owned(),

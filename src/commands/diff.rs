@@ -47,8 +47,12 @@ pub fn run(mut args: Args) -> anyhow::Result<Outcome> {
 }
 
 fn fraction(text: &str) -> Result<f64, &'static str> {
-    let (number, whole) = text.strip_suffix('%').map_or((text, 1.0), |number| (number, 100.0));
-    let fraction = number.trim().parse::<f64>().ok().map(|number| number / whole);
+    let number = |text: &str| text.trim().parse::<f64>().ok();
+    let fraction = match text.strip_suffix('%') {
+        Some(percent) => number(percent).map(|percent| percent / 100.0),
+        // As in costlab.toml: a bare 20 is far more likely to mean 20% than 2000%.
+        None => number(text).filter(|fraction| *fraction < 5.0),
+    };
     let fraction = fraction.filter(|fraction| fraction.is_finite() && *fraction >= 0.0);
     fraction.ok_or("expected a fraction such as 0.2, or a percentage such as 20%")
 }

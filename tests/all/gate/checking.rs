@@ -177,7 +177,7 @@ fn a_filter_takes_a_part_or_a_pattern_and_must_match() {
     let sandbox = without_index();
     sandbox.run(&["check", "w", "--filter", "ORDER", "--filter", "l*e"]).exits(0);
     sandbox.run(&["check", "w", "--filter", "h?st*"]).exits(1);
-    let run = sandbox.run(&["check", "w", "--filter", "histroy"]).exits(2);
+    let run = sandbox.run(&["check", "w", "--filter", "large", "--filter", "histroy"]).exits(2);
     assert!(run.stderr.contains("did you mean `history`?"), "{}", run.stderr);
 }
 

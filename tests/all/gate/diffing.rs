@@ -49,6 +49,8 @@ fn the_tolerance_can_be_widened() {
     sandbox.write("old.json", SCANNED).write("new.json", SCANNED.replace("48.7", "70"));
     sandbox.run(&["diff", "old.json", "new.json"]).exits(1);
     sandbox.run(&["diff", "old.json", "new.json", "--tolerance", "50%"]).exits(0);
+    let run = sandbox.run(&["diff", "old.json", "new.json", "--tolerance", "50"]).exits(2);
+    assert!(run.stderr.contains("a percentage such as 20%"), "{}", run.stderr);
 }
 
 #[test]
