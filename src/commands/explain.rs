@@ -90,6 +90,7 @@ pub fn run(args: Args) -> anyhow::Result<Outcome> {
     let estimated =
         target.explain(&query.sql).map_err(|error| refusal(error, &query, &args, target))?;
     let mut explanation = Explanation::new(estimated.clone());
+    explanation.server = Some(target.server().clone());
     if args.why {
         explanation.terms = Some(terms(target, &query, &mut changes, args.costs.allow_set_global)?);
     }

@@ -1,8 +1,8 @@
 //! The result of `explain`.
 
-use costlab_probe::Plan;
 use costlab_probe::hints::Timed;
 use costlab_probe::plan::{CostTerm, CostUnit};
+use costlab_probe::{Plan, Server};
 use serde_json::json;
 
 use super::columns::{Line, figure, layout};
@@ -18,6 +18,8 @@ const NOISE: f64 = 1.1;
 pub struct Explanation {
     /// The plan that the optimizer chose.
     pub plan: Plan,
+    /// Whose optimizer that is. It heads the drawing, in place of the plan's dialect.
+    pub server: Option<Server>,
     /// Its cost as count x constant.
     pub terms: Option<Vec<CostTerm>>,
     /// The plans that were timed, the chosen one first.
@@ -27,18 +29,18 @@ pub struct Explanation {
 impl Explanation {
     /// The plan alone.
     pub fn new(plan: Plan) -> Self {
-        Self { plan, terms: None, alternatives: None }
+        Self { plan, server: None, terms: None, alternatives: None }
     }
 
     /// For a terminal.
     pub fn text(&self) -> String {
         let terms = self.terms.as_ref().map(|terms| terms_text(&self.plan, terms));
         let alternatives = self.alternatives.as_deref().map(alternatives_text);
-        [Some(tree::text(&self.plan)), terms, alternatives]
-            .into_iter()
-            .flatten()
-            .collect::<Vec<_>>()
-            .join("\n")
+        let tree = match &self.server {
+            Some(server) => tree::titled(&escape::terminal(&server.to_string()), &self.plan),
+            None => tree::text(&self.plan),
+        };
+        [Some(tree), terms, alternatives].into_iter().flatten().collect::<Vec<_>>().join("\n")
     }
 
     /// The document of [`super::json()`], with `cost_terms` and `alternatives` if they were asked for.

@@ -11,12 +11,15 @@ const LONGEST_CONDITION: usize = 100;
 
 /// The plan as a tree. Each block lists its steps in the order that rows pass them.
 pub fn text(plan: &Plan) -> String {
+    titled(plan.dialect.name(), plan)
+}
+
+pub(super) fn titled(title: &str, plan: &Plan) -> String {
     let worst = plan.worst_misestimate();
     let mut drawing = Drawing { worst: worst.map(|worst| worst.node), lines: Vec::new() };
     drawing.add(&plan.root, "", "");
     let headings = [cost_heading(plan), "rows", "kept", "actual rows", "kept", "loops", "time ms"];
-    layout(plan.dialect.name(), &headings, &drawing.lines)
-        + &worst.map(misestimate).unwrap_or_default()
+    layout(title, &headings, &drawing.lines) + &worst.map(misestimate).unwrap_or_default()
 }
 
 pub(super) fn cost_heading(plan: &Plan) -> &'static str {
