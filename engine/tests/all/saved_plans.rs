@@ -151,6 +151,28 @@ fn retaining_filters_after_the_limit_and_a_name_is_replaced() {
 }
 
 #[test]
+fn a_hash_join_is_listed_once_and_rounding_does_not_turn_it_round() {
+    let mut session = session(
+        "CREATE TABLE big AS SELECT seq % 70 AS x FROM seq_1_to_3000;
+         CREATE TABLE small AS SELECT seq % 70 AS x FROM seq_1_to_70;",
+    );
+    session.run("SET explain_limit = 3");
+    for step in 0..20 {
+        session.run(&format!("SET optimizer_where_cost = {}", 0.004 + 0.000_137 * f64::from(step)));
+        for tables in ["big JOIN small", "small JOIN big"] {
+            session.run(&format!("SAVE PLAN p FOR SELECT COUNT(*) FROM {tables} USING (x)"));
+            let plans = session.rows("SELECT accesses FROM mysql.saved_plans ORDER BY plan_no");
+            let hashed = ["small: ALL, big: ALL hash(outer)", "big: ALL, small: ALL hash(outer)"];
+            assert_eq!(plans[..2], hashed);
+            assert!(!plans[2].contains("hash"), "{plans:?}");
+        }
+    }
+    session.run("SAVE PLAN p FOR SELECT COUNT(*) FROM big STRAIGHT_JOIN small ON big.x = small.x");
+    let sql = "SELECT accesses FROM mysql.saved_plans WHERE plan_no = 1";
+    assert_eq!(session.value(sql), "big: ALL, small: ALL hash");
+}
+
+#[test]
 fn the_factors_change_the_ranking() {
     let mut session = shop();
     let mut best = |settings: &str| {

@@ -18,6 +18,7 @@
 //! | `report` | the search as the optimizer trace tells it |
 
 mod band;
+mod best;
 mod build;
 mod cardinality;
 mod equality;

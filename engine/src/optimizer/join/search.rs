@@ -11,6 +11,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::best::{Partial, keep, merge_with_mirror};
 use super::cardinality::Factor;
 use super::offer::{Driver, Offers};
 use super::order::Goal;
@@ -60,12 +61,6 @@ struct Reached {
     rows: Factor,
     width: Width,
     best: Vec<Partial>,
-}
-
-#[derive(Clone)]
-struct Partial {
-    rank: Rank,
-    last: Option<Rc<Step>>,
 }
 
 type Level = BTreeMap<State, Reached>;
@@ -290,7 +285,9 @@ impl Search<'_> {
                             sets_order,
                         }))
                     };
-                    if !keep(best, self.count, rank(plan), step) {
+                    let is_merged = joined.len() == 2
+                        && merge_with_mirror(best, (member, way), rank(plan), step);
+                    if !is_merged && !keep(best, self.count, rank(plan), step) {
                         break;
                     }
                 }
@@ -324,19 +321,4 @@ impl Search<'_> {
         let index = index.filter(|&index| table.table().schema.clustered != Some(index));
         (!way.read.is_single()).then_some(Driver { member, index })
     }
-}
-
-/// Puts a plan among the `count` best, after those that rank the same. Returns whether it got in.
-fn keep(
-    best: &mut Vec<Partial>,
-    count: usize,
-    rank: Rank,
-    last: impl FnOnce() -> Option<Rc<Step>>,
-) -> bool {
-    let at = best.partition_point(|known| known.rank <= rank);
-    if at < count {
-        best.truncate(count - 1);
-        best.insert(at, Partial { rank, last: last() });
-    }
-    at < count
 }

@@ -3,6 +3,7 @@
 //! The plans themselves stay in memory. Four ordinary tables in `mysql` describe them, and a plan
 //! can be run for as long as its row is in `saved_plans`.
 
+mod names;
 mod tables;
 mod trees;
 

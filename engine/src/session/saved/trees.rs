@@ -3,13 +3,13 @@
 //! Nodes are numbered from 1, each before its children. Rows and costs are for the whole query,
 //! over all loops, and a node's cost includes its children's.
 
+use super::names::{ROWID_TO_ROW, join_buffer, operation, scan_kind};
 use crate::catalog::Table;
 use crate::cost::Cost;
 use crate::plan::{
-    AccessMethod, GroupMethod, Join, JoinKind, JoinMethod, MergeKind, Node, Operator, Plan,
-    QueryPlan, Scan, ScanKind, Selectivity, SubqueryStrategy, TableAccess,
+    AccessMethod, Node, Operator, Plan, QueryPlan, Scan, Selectivity, SubqueryStrategy, TableAccess,
 };
-use crate::query::{Expr, ExprKind, SetOperator, Slot, SourceId, SourceKind};
+use crate::query::{Expr, ExprKind, Slot, SourceId, SourceKind};
 
 #[derive(Default)]
 pub(super) struct Trees {
@@ -25,7 +25,7 @@ pub(super) struct Step {
     pub table: Option<String>,
     pub key: Option<String>,
     /// What else tells its access from others by the same key.
-    variant: Option<String>,
+    variants: Vec<String>,
     /// On the top step of a subquery.
     pub strategy: Option<&'static str>,
     pub loops: f64,
@@ -78,8 +78,8 @@ impl Trees {
     pub fn accesses(&self) -> String {
         let access = |step: &Step| {
             let key = step.key.as_ref().map(|key| format!("({key})")).unwrap_or_default();
-            let variant = step.variant.as_ref().map(|it| format!(" {it}")).unwrap_or_default();
-            Some(format!("{}: {}{key}{variant}", step.table.as_ref()?, step.operation))
+            let variants: String = step.variants.iter().map(|it| format!(" {it}")).collect();
+            Some(format!("{}: {}{key}{variants}", step.table.as_ref()?, step.operation))
         };
         self.steps.iter().filter_map(access).collect::<Vec<_>>().join(", ")
     }
@@ -109,7 +109,7 @@ impl Walk<'_> {
             operation: operation(&node.operator),
             table: self.table_name(&node.operator),
             key: None,
-            variant: None,
+            variants: Vec::new(),
             strategy: None,
             loops,
             rows: node.estimate.rows * completed_loops,
@@ -124,8 +124,16 @@ impl Walk<'_> {
             }
             _ => block,
         };
+        let mut last_input = position;
         for input in node.inputs() {
+            last_input = self.trees.steps.len();
             cost += &self.step(input, Some(step_no), inner);
+        }
+        if let Operator::Join(join) = &node.operator
+            && let Some(joined) =
+                self.trees.steps[last_input..].iter_mut().find(|step| step.table.is_some())
+        {
+            joined.variants.extend(join_buffer(&join.method).map(String::from));
         }
         self.nested_blocks(node, step_no, block);
         self.trees.steps[position].cost = cost.clone();
@@ -190,7 +198,8 @@ impl Walk<'_> {
         keys.dedup();
         let variant = self.variant(access);
         let step = &mut self.trees.steps[step_no as usize - 1];
-        (step.key, step.variant) = ((!keys.is_empty()).then(|| keys.join(",")), variant);
+        step.key = (!keys.is_empty()).then(|| keys.join(","));
+        step.variants.extend(variant);
 
         let Some(read) = access.method.read() else { return };
         if let Some(condition) = &read.index_condition {
@@ -301,74 +310,4 @@ fn apportion(step_cost: &Cost, scans: &mut [ScanNode]) {
     for scan in below {
         scan.cost = std::mem::take(&mut scan.cost) * factor;
     }
-}
-
-const ROWID_TO_ROW: &str = "rowid_to_row";
-
-fn scan_kind(kind: ScanKind) -> &'static str {
-    match kind {
-        ScanKind::Table => "table_scan",
-        ScanKind::Index => "index_scan",
-        ScanKind::Range => "range",
-        ScanKind::Lookup => "lookup",
-        ScanKind::RangeChecked => "range_checked",
-        ScanKind::Merge(MergeKind::Union) => "union",
-        ScanKind::Merge(MergeKind::Intersection) => "intersection",
-        ScanKind::Merge(MergeKind::SortUnion) => "sort_union",
-        ScanKind::RowidToRow => ROWID_TO_ROW,
-    }
-}
-
-fn operation(operator: &Operator) -> String {
-    let name = match operator {
-        Operator::Join(join) => return join_name(join),
-        Operator::Table(access) => access_type(&access.method),
-        Operator::SingleRow => "single_row",
-        Operator::Empty { .. } => "empty",
-        Operator::Derived { key, .. } if key.is_empty() => "derived_scan",
-        Operator::Derived { .. } => "derived_lookup",
-        Operator::JsonTable { .. } => "json_table",
-        Operator::SemiJoinScan { .. } => "materialized_scan",
-        Operator::Filter { .. } => "filter",
-        Operator::Group { method: GroupMethod::Streaming, .. } => "group",
-        Operator::Group { .. } => "temporary_group",
-        Operator::Distinct { .. } => "distinct",
-        Operator::Sort { .. } => "sort",
-        Operator::Limit { .. } => "limit",
-        Operator::Compute { .. } => "output",
-        Operator::Compound { operator: SetOperator::Union, .. } => "union",
-        Operator::Compound { operator: SetOperator::Intersect, .. } => "intersect",
-        Operator::Compound { operator: SetOperator::Except, .. } => "except",
-    };
-    name.to_owned()
-}
-
-/// As in EXPLAIN's `type` column.
-fn access_type(method: &AccessMethod) -> &'static str {
-    match method {
-        AccessMethod::TableScan | AccessMethod::RangeChecked(_) => "ALL",
-        AccessMethod::IndexScan(_) => "index",
-        AccessMethod::Range { .. } => "range",
-        AccessMethod::IndexMerge(_) => "index_merge",
-        AccessMethod::Lookup { unique: false, .. } => "ref",
-        AccessMethod::Lookup { key, .. } if key.iter().all(|k| k.value.as_constant().is_some()) => {
-            "const"
-        }
-        AccessMethod::Lookup { .. } => "eq_ref",
-    }
-}
-
-fn join_name(join: &Join) -> String {
-    let method = match join.method {
-        JoinMethod::NestedLoop => "nested_loop",
-        JoinMethod::BlockNestedLoop { .. } => "block_nested_loop",
-        JoinMethod::Hash { .. } => "hash",
-    };
-    let kind = match join.kind {
-        JoinKind::Inner => "join",
-        JoinKind::Left => "left_join",
-        JoinKind::Semi(_) => "semi_join",
-        JoinKind::Anti(_) => "anti_join",
-    };
-    format!("{method}_{kind}")
 }
