@@ -134,19 +134,20 @@ fn planning(engine: &mut Loaded) -> Result<()> {
     Ok(())
 }
 
+/// The two scales take turns at each query, as the machine's speed changes within a minute.
 fn scale(mut small: Loaded) -> Result<()> {
-    let time = |engine: &mut Loaded, sql: &str| Ok(engine.best(sql, RUNS, BUDGET)?.1);
-    let queries = small.queries();
-    let times = queries.iter().map(|query| time(&mut small, &query.sql));
-    let small_times = times.collect::<Result<Vec<f64>>>()?;
-    let small_load = small.load_time;
-    drop(small);
-
     let mut large = Loaded::new(&TargetSpec::embedded(), 1.0)?;
     println!("query  scale 0.1 ms  scale 1 ms  ratio");
-    let (mut large_times, mut faults) = (Vec::new(), Vec::new());
-    for ((number, query), small_ms) in (1..).zip(large.queries()).zip(&small_times) {
-        let (rows, ms) = large.best(&query.sql, RUNS, BUDGET)?;
+    let (mut small_times, mut large_times, mut faults) = (Vec::new(), Vec::new(), Vec::new());
+    for (number, (small_query, query)) in (1..).zip(small.queries().iter().zip(large.queries())) {
+        let (rows, mut ms) = large.run(&query.sql)?;
+        let mut small_ms = f64::INFINITY;
+        for _ in 1..RUNS {
+            // Its first run finds the processor's caches full of the other scale.
+            small_ms = small_ms.min(small.best(&small_query.sql, 2, BUDGET)?.1);
+            ms = ms.min(large.run(&query.sql)?.1);
+        }
+        small_times.push(small_ms);
         faults
             .extend(answers::check(number, &rows).err().map(|it| format!("{}: {it}", query.name)));
         large_times.push(ms);
@@ -160,9 +161,9 @@ fn scale(mut small: Loaded) -> Result<()> {
          and {:.1} as a geometric mean, and the load {:.1} (target: 15)",
         large_times.iter().sum::<f64>() / small_times.iter().sum::<f64>(),
         geometric_mean(&large_times) / geometric_mean(&small_times),
-        large.load_time.div_duration_f64(small_load)
+        large.load_time.div_duration_f64(small.load_time)
     );
-    println!("peak memory: {} (target: 4 GB)", memory::peak(std::process::id()));
+    println!("peak memory, with both loaded: {} (target: 4 GB)", memory::peak(std::process::id()));
     Ok(())
 }
 
