@@ -67,6 +67,12 @@ fn explain(target: &str, more: &[&str]) -> serde_json::Value {
     sandbox.run(&[&arguments, more].concat()).exits(0).json()
 }
 
+#[test]
+fn explain_says_whose_plan_it_draws() {
+    let drawing = Sandbox::new().run(&["explain", "SELECT 1"]).exits(0).stdout;
+    assert!(drawing.starts_with(concat!("costlab ", env!("CARGO_PKG_VERSION"))), "{drawing}");
+}
+
 fn assert_alternatives_are_timed(target: &str) {
     let explained = explain(target, &["--alternatives", "--plans", "2"]);
     assert!(explained["time_ms"].as_f64().unwrap() > 0.0);
