@@ -1,8 +1,5 @@
 //! Short ways to ask the engine for an answer.
 
-// Each test module uses only some of these.
-#![allow(dead_code)]
-
 use costlab_engine::{Engine, Error, Reply, Row, Session};
 
 /// A connection to a new engine, after the statements of `setup`.
