@@ -73,6 +73,14 @@ fn explain_says_whose_plan_it_draws() {
     assert!(drawing.starts_with(concat!("costlab ", env!("CARGO_PKG_VERSION"))), "{drawing}");
 }
 
+#[test]
+fn alternatives_are_planned_under_the_statements_own_settings() {
+    let sql = "SET STATEMENT join_cache_level = 0 FOR \
+               SELECT COUNT(*) FROM seq_1_to_50 a JOIN seq_1_to_60 b ON a.seq % 7 = b.seq % 7";
+    let drawing = Sandbox::new().run(&["explain", "--alternatives", sql]).exits(0).stdout;
+    assert!(drawing.contains("plan 2") && !drawing.contains("hash join"), "{drawing}");
+}
+
 fn assert_alternatives_are_timed(target: &str) {
     let explained = explain(target, &["--alternatives", "--plans", "2"]);
     assert!(explained["time_ms"].as_f64().unwrap() > 0.0);

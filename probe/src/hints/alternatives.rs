@@ -4,7 +4,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::{edit, index_hint, join_order, pair, scan, with_setting};
 use crate::plan::Access;
-use crate::sql::StatementKind;
+use crate::sql::{StatementKind, split_settings};
 use crate::{Flavor, Plan, Result, Server, Target};
 
 /// Each candidate costs one EXPLAIN.
@@ -79,7 +79,8 @@ fn save(engine: &mut dyn Target, sql: &str, limit: usize) -> Result<Option<Strin
         return Ok(None);
     }
     engine.set_session("explain_limit", &limit.max(1).to_string())?;
-    engine.execute(&format!("SAVE PLAN {name} FOR {sql}"))?;
+    let (settings, query) = split_settings(sql);
+    engine.execute(&format!("{settings} SAVE PLAN {name} FOR {query}"))?;
     Ok(Some(name))
 }
 

@@ -19,6 +19,7 @@ pub(super) struct Case<'a> {
     /// The accepted plan that is most like `plan`.
     accepted: Option<&'a Recorded>,
     work: Option<Work>,
+    has_timed_out: bool,
 }
 
 impl<'a> Case<'a> {
@@ -40,7 +41,7 @@ impl<'a> Case<'a> {
             }
             (None, _) => snapshot.and_then(|snapshot| snapshot.plans.first()),
         };
-        Self { query, finding, plan, snapshot, accepted, work: None }
+        Self { query, finding, plan, snapshot, accepted, work: None, has_timed_out: false }
     }
 
     /// Runs the query, and judges its work by the accepted plan's.
@@ -66,6 +67,7 @@ impl<'a> Case<'a> {
             }
             Err(error @ costlab_probe::Error::TimedOut(_)) => {
                 self.finding.notes.push(error.to_string());
+                self.has_timed_out = true;
                 // If it has work to compare with, it finished when that was recorded.
                 Some(Speed::Slower)
             }
@@ -92,7 +94,8 @@ impl<'a> Case<'a> {
 
     /// Whether it was run, but its snapshot has no work to compare with.
     pub fn is_unmeasured(&self) -> bool {
-        self.work.is_some() && self.accepted.is_some_and(|accepted| accepted.work.is_none())
+        (self.work.is_some() || self.has_timed_out)
+            && self.accepted.is_some_and(|accepted| accepted.work.is_none())
     }
 
     /// Names the cause of a change, and returns the snapshot that would accept it.

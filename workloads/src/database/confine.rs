@@ -70,7 +70,9 @@ impl Confinement {
             });
             return options.map_or(Action::Ignore, Action::AdoptOptions);
         }
-        if head.verb_is(&["SET"]) && tokens(sql).any(|token| token.is_any(&IGNORED_SETTINGS)) {
+        let is_users = |before: &str| before.ends_with('@') && !before.ends_with("@@");
+        let mut settings = tokens(sql).filter(|token| !is_users(&sql[..token.start]));
+        if head.verb_is(&["SET"]) && settings.any(|token| token.is_any(&IGNORED_SETTINGS)) {
             return Action::Ignore;
         }
         if !head.is_local() || acts_on_server(sql) {

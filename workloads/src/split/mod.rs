@@ -159,7 +159,7 @@ impl Splitter {
                 self.keep_if_started(rest);
                 rest.len()
             }
-            // Executable comments and hints are code.
+            // Executable comments are code.
             [b'/', b'*', b'!', ..] | [b'/', b'*', b'M', b'!', ..] => self.keep(&rest[..2]),
             [b'/', b'*', ..] => {
                 self.open(Inside::Comment);
