@@ -105,13 +105,9 @@ impl Printer<'_> {
 
     /// Puts the block's operations around its tables, the last one outermost.
     fn wrapped(self, block: &Block<'_>, mut inner: Object) -> Object {
-        let mut sort_cost_name = "sort_cost";
         for (operation, node) in block.operations() {
             let (name, cost_name) = match operation {
-                Operation::Sort => (
-                    "ordering_operation",
-                    std::mem::replace(&mut sort_cost_name, "later_sort_cost"),
-                ),
+                Operation::Sort => ("ordering_operation", "sort_cost"),
                 Operation::Grouping { .. } => ("grouping_operation", "grouping_cost"),
                 Operation::Distinct => ("duplicates_removal", "distinct_cost"),
             };

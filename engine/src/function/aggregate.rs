@@ -143,8 +143,10 @@ impl Accumulator {
                 *squares += deviation * (value.to_f64() - *mean);
             }
             State::Bits { bits, combine } => {
-                *bits =
-                    combine(*bits, value.to_i128().clamp(i64::MIN.into(), u64::MAX.into()) as u64);
+                // Unlike the operators, MariaDB's aggregates read a double as a signed integer.
+                let is_double = matches!(value, Value::Double(_));
+                let most = if is_double { i64::MAX.into() } else { u64::MAX.into() };
+                *bits = combine(*bits, value.to_i128().clamp(i64::MIN.into(), most) as u64);
             }
         }
     }

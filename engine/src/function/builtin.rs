@@ -200,10 +200,7 @@ impl<'a> Call<'a> {
 
     /// An integer's 64 bits.
     pub fn bits(&self, at: usize) -> u64 {
-        match self.arguments[at] {
-            Value::Double(_) => self.integer(at) as u64,
-            exact => exact.to_i128().clamp(i64::MIN.into(), u64::MAX.into()) as u64,
-        }
+        self.arguments[at].to_i128().clamp(i64::MIN.into(), u64::MAX.into()) as u64
     }
 
     pub fn real(&self, at: usize) -> f64 {

@@ -26,7 +26,7 @@ pub(crate) use cast::{Cast, CastKind};
 pub(crate) use context::Context;
 pub(crate) use encoding::from_hex;
 pub(crate) use interval::Unit;
-pub(crate) use json::{Fallback, JsonColumn, JsonPath, JsonTable};
+pub(crate) use json::{Fallback, JsonColumn, JsonPath, JsonTable, is_json};
 pub(crate) use like::{LikePattern, like_bounds};
 
 use crate::error::Result;

@@ -175,6 +175,8 @@ fn quotient(call: &mut Call) -> Result<Value> {
             Ok(call.result.integer((left / right).into()))
         }
         (_, divisor) if divisor.to_decimal().is_zero() => in_range(call, None),
+        // No decimal holds it.
+        (Value::Double(left), _) if left.abs() >= 1e38 => in_range(call, None),
         (left, right) => of_exact(call, left.to_decimal().div_to_scale(right.to_decimal(), 0)),
     }
 }

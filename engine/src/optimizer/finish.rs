@@ -64,7 +64,7 @@ impl Finish {
         let grouped_by = |select: &Select, expr: &Expr| select.group_by.contains(expr);
         let before_grouping = compute_early(&mut select, &mut shown, grouped_by);
         let after_grouping = compute_early(&mut select, &mut shown, is_needed_before_the_end);
-        select.order_by.retain(|key| key.expr.as_value().is_none());
+        select.order_by.retain(|key| key.expr.as_constant().is_none());
         if select.is_grouped() && select.group_by.is_empty() {
             select.order_by.clear();
         }
@@ -205,7 +205,7 @@ fn useful_order(select: &Select) -> (Option<Order>, bool) {
         let order = |sequence| Order { sequence, then: Vec::new(), scope: IndexHintScope::OrderBy };
         return (sequence.map(order), true);
     }
-    let keys = select.group_by.iter().filter(|key| key.as_value().is_none());
+    let keys = select.group_by.iter().filter(|key| key.as_constant().is_none());
     let keys: Option<Vec<Slot>> = keys.map(Expr::as_slot).collect();
     let Some(mut keys) = keys.filter(|keys| !keys.is_empty()) else { return (None, false) };
     let sequence = sequence.filter(|sequence| sequence.iter().all(|(slot, _)| keys.contains(slot)));

@@ -102,7 +102,10 @@ const WITHOUT_EFFECT: &[&str] = &[
     "condition_pushdown_from_having",
     "cset_narrowing",
     "duplicateweedout",
+    "engine_condition_pushdown",
     "hash_join_cardinality",
+    "hash_set_operations",
+    "hypergraph_optimizer",
     "index_merge_sort_intersection",
     "join_cache_bka",
     "join_cache_incremental",
@@ -114,7 +117,10 @@ const WITHOUT_EFFECT: &[&str] = &[
     "sargable_casefold",
     "skip_scan",
     "split_materialized",
+    "subquery_materialization_cost_based",
+    "subquery_to_derived",
     "table_elimination",
+    "use_invisible_indexes",
 ];
 
 /// The value of `optimizer_switch`.
@@ -130,19 +136,31 @@ impl Switches {
 
     /// Applies a list such as `semijoin=off,mrr=default`.
     pub fn with(mut self, changes: &str) -> Result<Self> {
-        for change in changes.to_ascii_lowercase().split(',').map(str::trim) {
+        let changes = changes.to_ascii_lowercase();
+        if changes.split(',').any(|change| change.trim() == "default") {
+            self.off = 0;
+        }
+        for change in changes.split(',').map(str::trim) {
             let (name, state) = change.split_once('=').unwrap_or((change, ""));
-            let (name, state) = (name.trim(), state.trim());
+            let (name, state) = (in_mariadbs_words(name.trim()), state.trim());
             match (NAMES.iter().position(|known| *known == name), state) {
                 (Some(bit), "on" | "default") => self.off &= !(1 << bit),
                 (Some(bit), "off") => self.off |= 1 << bit,
-                (None, "") if name == "default" => self.off = 0,
-                (None, "") if name.is_empty() => {}
+                (None, "") if matches!(name, "" | "default") => {}
                 (None, "on" | "off" | "default") if WITHOUT_EFFECT.contains(&name) => {}
                 _ => return Err(bad_change(change, name)),
             }
         }
         Ok(self)
+    }
+}
+
+/// MySQL has other names for two of the flags.
+fn in_mariadbs_words(name: &str) -> &str {
+    match name {
+        "derived_condition_pushdown" => "condition_pushdown_for_derived",
+        "use_index_extensions" => "extended_keys",
+        _ => name,
     }
 }
 

@@ -1,7 +1,7 @@
 //! Taking bound queries apart, and putting conditions together.
 
 use crate::query::{CompareOp, Expr, ExprKind, Query, Relation, Select, Slot, SortKey, SourceId};
-use crate::value::{Comparison, DataType, Value};
+use crate::value::{Comparison, DataType};
 
 /// The two sides of a comparison, and its domain.
 pub(super) type Sides<'a> = (&'a Expr, &'a Expr, Comparison);
@@ -18,13 +18,6 @@ impl Expr {
     pub(super) fn as_slot(&self) -> Option<Slot> {
         match self.kind {
             ExprKind::Slot(slot) => Some(slot),
-            _ => None,
-        }
-    }
-
-    pub(super) fn as_value(&self) -> Option<&Value> {
-        match &self.kind {
-            ExprKind::Const(value) => Some(value),
             _ => None,
         }
     }
@@ -205,7 +198,7 @@ impl Query {
         self.walk_queries(&mut |query| query.exprs().into_iter().for_each(|e| e.walk(visit)));
     }
 
-    pub(super) fn may_vary(&self) -> bool {
+    pub(crate) fn may_vary(&self) -> bool {
         self.exprs().into_iter().any(Expr::may_vary)
             || self.nested().into_iter().any(Query::may_vary)
     }

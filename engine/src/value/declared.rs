@@ -88,7 +88,11 @@ impl DataType {
             }
             Ast::Set(labels) => {
                 at_most(labels.len() as u64, 64, declared)?;
-                Ok(Self::Enum { labels: labels.as_slice().into(), set: true, collation })
+                if labels.iter().any(|label| label.contains(',')) {
+                    return Err(Error::unsupported("a comma in the label of a SET"));
+                }
+                let labels = labels.iter().map(|label| label.trim_end_matches(' ').to_owned());
+                Ok(Self::Enum { labels: labels.collect(), set: true, collation })
             }
             Ast::Collate(inner, name) => {
                 Self::from_ast(inner, Collation::named(&name.to_string())?)

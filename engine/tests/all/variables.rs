@@ -169,3 +169,13 @@ fn last_query_cost_is_explains_query_cost() {
         assert_eq!(status, format!("Last_query_cost|{expected}"));
     }
 }
+
+#[test]
+fn optimizer_switch_takes_mysqls_flags_and_a_default_anywhere() {
+    let mut session = session(
+        "SET optimizer_switch = 'mrr=off';
+         SET optimizer_switch = 'use_index_extensions=off,subquery_to_derived=off,default'",
+    );
+    let flags = session.value("SELECT @@optimizer_switch");
+    assert!(flags.contains("extended_keys=off") && flags.contains(",mrr=on"), "{flags}");
+}

@@ -195,14 +195,23 @@ impl<'a> Rules<'a> {
 
     /// Makes a row with every other value in place fit to be stored.
     pub fn finish(&self, row: &mut [Value]) -> Result<()> {
+        self.finish_columns(row, |_| true)
+    }
+
+    /// A value that is not new was stored under an earlier `sql_mode`, and stays as it is.
+    fn finish_columns(&self, row: &mut [Value], is_new: impl Fn(usize) -> bool) -> Result<()> {
         for at in 0..row.len() {
             if row[at].is_null() && self.schema.columns[at].definition.generated.is_none() {
                 self.mend_null(at, row)?;
             }
         }
+        let is_generated = |at: &&usize| self.schema.columns[**at].definition.generated.is_some();
+        for &at in self.narrowed.iter().filter(|at| !is_generated(at) && is_new(**at)) {
+            self.check_narrowed(&self.schema.columns[at], &mut row[at])?;
+        }
         self.generate(row)?;
-        for at in &self.narrowed {
-            self.check_narrowed(&self.schema.columns[*at], &mut row[*at])?;
+        for &at in self.narrowed.iter().filter(is_generated) {
+            self.check_narrowed(&self.schema.columns[at], &mut row[at])?;
         }
         for (condition, check) in self.checks.iter().zip(&self.schema.checks) {
             if self.evaluate(condition, row)?.truth() == Some(false) {
@@ -219,7 +228,7 @@ impl<'a> Rules<'a> {
         new: &mut [Value],
         assigned: &[usize],
     ) -> Result<bool> {
-        self.finish(new)?;
+        self.finish_columns(new, |at| assigned.contains(&at))?;
         if old == new {
             return Ok(false);
         }
@@ -279,7 +288,7 @@ impl<'a> Rules<'a> {
 
     fn check_narrowed(&self, column: &Column, value: &mut Value) -> Result<()> {
         match value {
-            Value::Str(text) if serde_json::from_slice::<serde_json::Value>(text).is_err() => {
+            Value::Str(text) if !crate::function::is_json(text) => {
                 Err(self.check_failed(&format!("{}.{}", self.schema.name, column.name)))
             }
             Value::Date(_) | Value::DateTime(_) if self.forbids_date(value) => {

@@ -15,6 +15,11 @@ use super::builtin::{Builtin, Call, Shape, ok};
 use crate::error::{Code, Error, Result};
 use crate::value::{DataType, Value};
 
+/// What JSON_VALID answers, and so what a JSON column takes.
+pub(crate) fn is_json(text: &[u8]) -> bool {
+    Json::parse(text).is_some()
+}
+
 const CHANGES: &[super::Parameter] = &[Text, Bytes, JsonValue];
 
 pub(super) const FUNCTIONS: &[Builtin] = &[

@@ -47,7 +47,7 @@ impl TableReader<'_> {
     fn by_parameters(&self) -> Vec<Joint> {
         let bound = bindings(&self.local, &self.source.slots);
         let keys = self.indexes().map(|(index, _)| (index, self.key(index, &bound)));
-        let is_outer = |part: &&Binding| part.value.as_value().is_none();
+        let is_outer = |part: &&Binding| part.value.as_constant().is_none();
         let unknown = keys.filter(|(_, key)| key.len() > 1 && key.iter().all(is_outer));
         let joints = unknown.map(|(index, key)| {
             let fraction = key_rows(self.table, index, key.len()) / self.costs.rows;

@@ -29,7 +29,7 @@ pub(in crate::optimizer) struct Binding {
 pub(in crate::optimizer) fn bindings(tests: &[Test], own: &[Slot]) -> Vec<Binding> {
     let plain = tests.iter().enumerate().filter(|(_, test)| test.predicate.is_plain);
     let mut found: Vec<Binding> = plain.filter_map(|(at, test)| binding(test, at, own)).collect();
-    found.sort_by_key(|binding| binding.value.as_value().is_none());
+    found.sort_by_key(|binding| binding.value.as_constant().is_none());
     found
 }
 
@@ -70,7 +70,7 @@ pub(super) fn is_known_before(value: &Expr, own: &[Slot]) -> bool {
 pub(super) fn reads_same_entries(path: &Path, scan: &RangeScan) -> bool {
     let AccessMethod::Lookup { read, key, .. } = &path.method else { return false };
     read.index == scan.ranges.index
-        && key.iter().all(|part| part.value.as_value().is_some())
+        && key.iter().all(|part| part.value.as_constant().is_some())
         && matches!(&*scan.ranges.ranges, [only] if parts_of(only) <= key.len())
 }
 
@@ -116,7 +116,7 @@ impl TableReader<'_> {
             let done: Vec<usize> = whole.map(|(binding, _)| binding.test).collect();
             let rest = tests.iter().enumerate().filter(|(at, _)| !done.contains(at));
             let rest: Vec<Test> = rest.map(|(_, test)| test.clone()).collect();
-            let varying = key.iter().find(|part| part.value.as_value().is_none());
+            let varying = key.iter().find(|part| part.value.as_constant().is_none());
             let locality = varying.map_or(Locality::RANDOM, |part| locality(part));
             let key = key.into_iter().map(|part| KeyValue {
                 value: part.value.clone(),
@@ -131,7 +131,7 @@ impl TableReader<'_> {
 
     /// Constants are dived for. The rest of a key narrows that as it does on average.
     fn rows_for(&self, index: usize, key: &[&Binding]) -> Result<f64> {
-        let constants = key.iter().map_while(|part| match part.value.as_value()? {
+        let constants = key.iter().map_while(|part| match part.value.as_constant()? {
             Value::Null => Some(Value::Null),
             value => {
                 match self.context.slots[part.column.0].data_type.fit(value, part.comparison) {

@@ -83,8 +83,8 @@ impl TableReader<'_> {
     fn band(&self, index: usize, tests: &[Test]) -> Option<Band> {
         let column = self.first_slot(index);
         let mut limits: Vec<_> = tests.iter().filter_map(|test| self.limit(column, test)).collect();
-        limits.sort_by_key(|limit| limit.value.as_value().is_some());
-        limits.first().filter(|limit| limit.value.as_value().is_none())?;
+        limits.sort_by_key(|limit| limit.value.as_constant().is_some());
+        limits.first().filter(|limit| limit.value.as_constant().is_none())?;
         let mut used = Vec::new();
         let mut end = |open: CompareOp, closed: CompareOp| {
             let Some(limit) = limits.iter().find(|it| [open, closed].contains(&it.op)) else {

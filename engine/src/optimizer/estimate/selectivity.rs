@@ -105,7 +105,7 @@ fn by_rule(context: &Context, condition: &Expr) -> f64 {
 /// Each value of the side with fewer is taken to occur on the other side too.
 fn equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
     let columns = || [left, right].into_iter().filter_map(Expr::as_slot);
-    if left.as_value().is_some() || right.as_value().is_some() {
+    if left.as_constant().is_some() || right.as_constant().is_some() {
         return columns().next().map(|_| EQUALITY_SELECTIVITY);
     }
     // Two columns of one row are seldom independent, so their counts say little.

@@ -91,7 +91,7 @@ fn put_row(expr: &mut Expr, table: &TableReader, row: &[Value]) {
             table.source().slots.iter().position(|own| own == slot).map(|at| row[at].clone())
         }
         ExprKind::Call { function, arguments } => {
-            let values: Option<Vec<&Value>> = arguments.iter().map(Expr::as_value).collect();
+            let values: Option<Vec<&Value>> = arguments.iter().map(Expr::as_constant).collect();
             let context = &mut function::Context::new(false);
             values.and_then(|values| function.call(&values, &expr.data_type, context).ok())
         }

@@ -13,7 +13,7 @@
 //! | `read`, `nest` | the ways to read one member |
 //! | `way`, `offer` | the ways to join it to those before it, and their costs |
 //! | `order` | whether a way gives the order that the block wants |
-//! | `search`, `solution` | the best sequences of ways |
+//! | `search`, `best`, `solution` | the best sequences of ways |
 //! | `build` | a sequence as a tree of operators |
 //! | `report` | the search as the optimizer trace tells it |
 

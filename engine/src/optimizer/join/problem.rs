@@ -134,7 +134,7 @@ impl<'a> Problem<'a> {
     /// Whether the conditions can be seen to reject every row.
     pub fn is_impossible(&self) -> bool {
         let is_false =
-            |expr: &Expr| expr.as_value().is_some_and(|value| value.truth() != Some(true));
+            |expr: &Expr| expr.as_constant().is_some_and(|value| value.truth() != Some(true));
         self.conditions.iter().any(|condition| is_false(condition.test.expr()))
             || self
                 .members

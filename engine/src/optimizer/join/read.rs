@@ -198,7 +198,7 @@ impl DerivedTable {
     fn reads(&self, place: Place, tests: Vec<Test>) -> Result<Vec<Read>> {
         let context = place.context;
         let mut bound = bindings(&tests, &context.sources[self.source.0].slots);
-        bound.retain(|binding| !binding.matches_null && binding.value.as_value().is_none());
+        bound.retain(|binding| !binding.matches_null && binding.value.as_constant().is_none());
         let mut reads = vec![self.read(context, &[], None, tests.clone())];
         if !bound.is_empty() && context.is_on(Switch::DerivedWithKeys) {
             let (_, key) = Load::of_key(place, bound.iter().map(|binding| &binding.value))?;

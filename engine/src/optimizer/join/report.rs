@@ -172,7 +172,7 @@ fn access_type(way: &Way) -> &'static str {
             AccessMethod::Range { .. } => "range",
             AccessMethod::Lookup { unique: false, .. } => "ref",
             AccessMethod::Lookup { key, .. }
-                if key.iter().all(|k| k.value.as_value().is_some()) =>
+                if key.iter().all(|k| k.value.as_constant().is_some()) =>
             {
                 "const"
             }

@@ -19,9 +19,9 @@ impl Restriction {
     pub fn of(condition: &Expr) -> Option<Self> {
         match &condition.kind {
             ExprKind::Compare { op, comparison, left, right } => {
-                let (column, op, value) = match right.as_value() {
+                let (column, op, value) = match right.as_constant() {
                     Some(value) => (left, *op, value),
-                    None => (right, op.flipped(), left.as_value()?),
+                    None => (right, op.flipped(), left.as_constant()?),
                 };
                 column.data_type.is_ordered_by(*comparison).then_some(())?;
                 Self::new(column, compared(&column.data_type, op, value, *comparison))
@@ -41,7 +41,7 @@ impl Restriction {
             ExprKind::Call { function: Function::Like { escape, collation }, arguments } => {
                 let [column, pattern] = arguments.as_slice() else { return None };
                 (column.data_type.comparison() == Comparison::Str(*collation)).then_some(())?;
-                let (low, high) = like_bounds(pattern.as_value()?, *escape, &column.data_type)?;
+                let (low, high) = like_bounds(pattern.as_constant()?, *escape, &column.data_type)?;
                 let high = high.map_or(Unbounded, Excluded);
                 Self::new(column, [Interval { low: Included(low), high }])
             }

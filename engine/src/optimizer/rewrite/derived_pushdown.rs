@@ -33,7 +33,7 @@ fn treats_equal_values_alike(condition: &Expr) -> bool {
         ExprKind::IsNull(column) => column.as_slot().is_some(),
         ExprKind::InList { needle, comparison, .. } => in_own_way(needle, *comparison),
         ExprKind::Compare { comparison, left, right, .. } => {
-            in_own_way(left, *comparison) && right.as_value().is_some()
+            in_own_way(left, *comparison) && right.as_constant().is_some()
         }
         _ => false,
     }

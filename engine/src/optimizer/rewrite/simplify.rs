@@ -41,7 +41,7 @@ fn truth(value: bool) -> Expr {
 }
 
 fn is(expr: &Expr, value: bool) -> bool {
-    expr.as_value().is_some_and(|constant| constant.truth() == Some(value))
+    expr.as_constant().is_some_and(|constant| constant.truth() == Some(value))
 }
 
 fn normal(expr: Expr, negated: bool) -> Expr {
@@ -55,7 +55,7 @@ fn normal(expr: Expr, negated: bool) -> Expr {
         ExprKind::Const(value) => truth(value.truth() == Some(!negated)),
         ExprKind::Compare { op, comparison, left, right } if op != CompareOp::NullSafeEq => {
             let op = op.negated().filter(|_| negated).unwrap_or(op);
-            match (left.as_value(), right.as_value()) {
+            match (left.as_constant(), right.as_constant()) {
                 (Some(Value::Null), _) | (_, Some(Value::Null)) => truth(false),
                 (Some(a), Some(b)) => truth(comparison.compare(a, b).is_some_and(|o| op.holds(o))),
                 (Some(_), None) => {

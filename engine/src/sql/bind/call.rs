@@ -303,6 +303,8 @@ pub(super) fn as_json(operand: Operand) -> Expr {
 
 fn unknown(name: &str) -> Error {
     let known = Builtin::all().map(|builtin| builtin.name).chain(aggregate::NAMES.iter().copied());
+    // The engine's own functions have a space in their names, so that no statement can call them.
+    let known = known.filter(|name| !name.contains(' '));
     let hint =
         suggestion(name, known.chain(["coalesce", "ifnull", "nullif", "date_add", "date_sub"]));
     Error::new(

@@ -2,7 +2,7 @@
 
 use sqlparser::ast;
 
-use super::binder::Binder;
+use super::binder::{Binder, refuse};
 use super::expr::unnested;
 use super::operand::{Operand, convert, is_volatile, needs_recoding};
 use super::{fold, unify};
@@ -10,6 +10,12 @@ use crate::error::{Code, Error, Result};
 use crate::function::Function;
 use crate::query::{CompareOp, Expr, ExprKind, SubqueryTest};
 use crate::value::{Comparison, DataType, Fit, Representation, Value};
+
+/// A comparison of rows evaluates some of their values more than once.
+fn refuse_random<'a>(operands: impl IntoIterator<Item = &'a Operand>) -> Result<()> {
+    let is_random = operands.into_iter().any(|operand| is_volatile(&operand.expr));
+    refuse([(is_random, "a random value in this comparison of rows")])
+}
 
 pub(super) fn wrong_width(columns: usize) -> Error {
     Error::new(Code::OperandColumns, format!("Operand should contain {columns} column(s)"))
@@ -239,6 +245,7 @@ impl Binder<'_> {
                 rest = Some(match rest {
                     None => binder.compare(op, left, right)?,
                     Some(rest) => {
+                        refuse_random([&left, &right])?;
                         let (same_left, same_right) = (binder.copy(&left)?, binder.copy(&right)?);
                         let tie = fold::and([
                             binder.compare(CompareOp::Eq, same_left, same_right)?,
@@ -291,6 +298,7 @@ impl Binder<'_> {
         if needle.len() == 1 {
             return self.in_values(needle.remove(0).unrounded(), items);
         }
+        refuse_random(&needle)?;
         let mut terms = Vec::with_capacity(items.len());
         for item in items {
             let row = needle.iter().map(|operand| self.copy(operand)).collect::<Result<_>>()?;

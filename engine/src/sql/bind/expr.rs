@@ -10,7 +10,7 @@ use super::{cast, fold, literal, unify};
 use crate::error::{Code, Error, Result};
 use crate::function::Function;
 use crate::query::{CompareOp, Expr, ExprKind, SubqueryTest};
-use crate::value::{Collation, DataType};
+use crate::value::{Collation, DataType, Value};
 
 /// The expression inside any parentheses.
 pub(super) fn unnested(mut expr: &Ast) -> &Ast {
@@ -297,11 +297,13 @@ impl Binder<'_> {
         let operands = self.exprs([text, pattern])?;
         let collation = unify::comparing_collation(&operands, "like")?;
         let escape = escape.map_or(Ok(Operand::null()), |escape| self.expr(escape))?;
-        let escape =
-            match escape.expr.as_constant().map(|value| String::from_utf8_lossy(value.bytes())) {
-                Some(text) if text.chars().count() <= 1 => text.chars().next().or(Some('\\')),
-                _ => return Err(Error::new(Code::WrongArguments, "Incorrect arguments to ESCAPE")),
-            };
+        let spelled =
+            |value: &Value| if value.is_null() { Vec::new() } else { value.to_bytes().into() };
+        let escape = escape.expr.as_constant().map(spelled);
+        let escape = match escape.as_deref().map(String::from_utf8_lossy) {
+            Some(text) if text.chars().count() <= 1 => text.chars().next().or(Some('\\')),
+            _ => return Err(Error::new(Code::WrongArguments, "Incorrect arguments to ESCAPE")),
+        };
         let arguments = operands.into_iter().map(|operand| operand.string(collation)).collect();
         Ok(fold::call(Function::Like { escape, collation }, arguments, DataType::BOOLEAN))
     }

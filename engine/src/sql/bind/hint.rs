@@ -4,6 +4,7 @@ use sqlparser::ast::{self, TableIndexHintForClause, TableIndexHintType};
 
 use super::binder::Binder;
 use super::expr::unsupported;
+use crate::catalog::same_name;
 use crate::error::{Code, Error, Result};
 use crate::query::{
     Hint, HintKind, IndexHint, IndexHintKind, IndexHintScope, SourceId, SourceKind,
@@ -76,10 +77,8 @@ impl Binder<'_> {
 
     fn index(&self, source: SourceId, name: &str) -> Result<usize> {
         let indexes = self.indexes_of(source);
-        indexes
-            .iter()
-            .position(|index| !index.ignored && super::scope::same_name(&index.name, name))
-            .ok_or_else(|| {
+        indexes.iter().position(|index| !index.ignored && same_name(&index.name, name)).ok_or_else(
+            || {
                 let hint = suggestion(
                     name,
                     indexes.iter().filter(|index| !index.ignored).map(|index| index.name.as_str()),
@@ -89,7 +88,8 @@ impl Binder<'_> {
                     Code::UnknownKey,
                     format!("Key '{name}' doesn't exist in table '{table}'{hint}"),
                 )
-            })
+            },
+        )
     }
 
     /// The hints of the innermost block, whose tables are bound.

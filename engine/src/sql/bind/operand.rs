@@ -243,5 +243,6 @@ pub(super) fn convert(expr: Expr, to: &DataType) -> Expr {
 /// Whether evaluating it twice may give two values.
 pub(super) fn is_volatile(expr: &Expr) -> bool {
     matches!(&expr.kind, ExprKind::Call { function, .. } if function.is_volatile())
+        || matches!(&expr.kind, ExprKind::Subquery { query, .. } if query.may_vary())
         || expr.children().into_iter().any(is_volatile)
 }

@@ -9,6 +9,7 @@ use super::expr::unsupported;
 use super::operand::{Operand, Traits};
 use super::scope::{Block, Item, Scope};
 use super::unify;
+use crate::catalog::same_name;
 use crate::error::{Code, Error, Result};
 use crate::query::{Compound, Limit, Output, Query, Relation, Select, SetOperator, Slot, SlotInfo};
 use crate::sql::parse::Assignment;
@@ -103,7 +104,7 @@ impl Binder<'_> {
     fn declare(&mut self, with: &ast::With) -> Result<()> {
         for (at, definition) in with.cte_tables.iter().enumerate() {
             let name = &definition.alias.name.value;
-            if with.cte_tables[..at].iter().any(|other| other.alias.name.value == *name) {
+            if with.cte_tables[..at].iter().any(|other| same_name(&other.alias.name.value, name)) {
                 return Err(Error::new(
                     Code::DuplicateAlias,
                     format!("Duplicate query name '{name}' in WITH clause"),

@@ -4,6 +4,7 @@ use sqlparser::ast::Ident;
 
 use super::binder::Binder;
 use super::operand::{Operand, is_volatile};
+use crate::catalog::same_name;
 use crate::error::{Code, Error, Result};
 use crate::query::{Aggregate, ExprKind, Slot, SourceId, SourceKind};
 use crate::suggestion::suggestion;
@@ -78,12 +79,6 @@ impl Block {
     pub fn takes_aggregates(&self) -> bool {
         matches!(self.clause, Clause::Select | Clause::Having | Clause::OrderBy)
     }
-}
-
-/// Columns' names ignore case. Tables' names do not.
-pub(super) fn same_name(left: &str, right: &str) -> bool {
-    left.eq_ignore_ascii_case(right)
-        || (!left.is_ascii() && left.to_lowercase() == right.to_lowercase())
 }
 
 fn dotted(path: &[Ident]) -> String {

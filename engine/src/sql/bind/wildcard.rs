@@ -3,7 +3,8 @@
 use sqlparser::ast;
 
 use super::binder::Binder;
-use super::scope::{Item, same_name};
+use super::scope::Item;
+use crate::catalog::same_name;
 use crate::error::{Code, Error, Result};
 use crate::query::Slot;
 

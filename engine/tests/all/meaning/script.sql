@@ -559,3 +559,19 @@ CREATE TABLE natural_numbers (a INT UNSIGNED);
 INSERT INTO natural_numbers VALUES (-0.4);
 INSERT INTO natural_numbers VALUES (-0.4e0), (-0.0);
 SELECT a FROM natural_numbers;
+
+-- A random value is drawn once, even beside NULL
+SELECT NULLIF(UUID(), NULL) IS NULL, CASE FLOOR(RAND()) WHEN NULL THEN 'a' WHEN 0 THEN 'b' ELSE 'c' END, FLOOR(RAND()) BETWEEN NULL AND -1;
+SELECT COUNT(*) FROM seq_1_to_300 s WHERE CASE (SELECT FLOOR(RAND() * 2) + 0 * s.seq) WHEN 0 THEN 1 WHEN 1 THEN 1 ELSE 0 END;
+
+-- Large doubles as bits, and a number as an escape
+SELECT 1e19 | 0, BIT_OR(1e19), 'a%' LIKE 'a1%' ESCAPE 1;
+
+-- Values are mended before columns are generated, and only when they are new
+CREATE TABLE mended (a DECIMAL(5,2) UNSIGNED, b DECIMAL(5,2) AS (a) STORED, d DATE, s SET('x ', 'y'), j JSON);
+INSERT IGNORE INTO mended (a, d, s, j) VALUES (-5, '2000-00-00', 1, '1e999');
+SELECT a, b, LENGTH(s), j FROM mended;
+SET sql_mode = 'NO_ZERO_IN_DATE';
+UPDATE mended SET a = 1;
+SET sql_mode = DEFAULT;
+SELECT a, b, d FROM mended;

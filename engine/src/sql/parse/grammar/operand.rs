@@ -178,7 +178,7 @@ impl Grammar<'_, '_> {
             Keyword::CONVERT => self.enclosed(Self::convert),
             Keyword::CHAR => self.enclosed(|g| g.characters(name)),
             Keyword::POSITION => self.enclosed(Self::position),
-            Keyword::ROW => self.enclosed_list(Self::expr).map(Expr::Tuple),
+            Keyword::ROW => self.enclosed(|g| g.list(Self::expr)).map(Expr::Tuple),
             Keyword::EXTRACT => self.delegate(|parser| parser.parse_extract_expr()),
             Keyword::TRIM => self.enclosed(Self::trim),
             Keyword::MATCH => Err(Fault::unsupported("full-text search (MATCH ... AGAINST)")),
