@@ -8,7 +8,7 @@ use costlab_probe::{Plan, Target, constants};
 use costlab_workloads::access_paths::{self, AccessPaths, Choice, Expectation};
 use costlab_workloads::{Database, Query, Schema, Statistics, Workload};
 
-use crate::options::Progress;
+use crate::progress::Progress;
 use crate::timing::Repeats;
 use crate::{Error, Options, Result};
 

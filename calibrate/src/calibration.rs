@@ -17,7 +17,7 @@ pub struct Calibration {
     /// The version of this format.
     pub format_version: u32,
     /// When the run ended.
-    #[serde(default, with = "rfc3339")]
+    #[serde(default)]
     pub time: Timestamp,
     /// The user's note, such as a commit.
     #[serde(default)]
@@ -176,18 +176,4 @@ pub struct Sample {
 /// Rounds to the digits that a measurement can mean, so that files stay short.
 pub(crate) fn significant(value: f64, digits: usize) -> f64 {
     format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
-}
-
-/// A time as `2026-01-31T02:00:00Z`.
-pub(crate) mod rfc3339 {
-    use jiff::Timestamp;
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    pub fn serialize<S: Serializer>(time: &Timestamp, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(time)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Timestamp, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
-    }
 }

@@ -7,7 +7,7 @@ use costlab_probe::{Flavor, Plan, Target};
 use crate::Result;
 use crate::bench::{Bench, Lab, Subject};
 use crate::fit::{Observation, Unknown};
-use crate::options::Progress;
+use crate::progress::Progress;
 use crate::timing::quantile;
 use crate::true_rows::{Weights, counted_terms};
 

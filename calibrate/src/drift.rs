@@ -97,7 +97,6 @@ pub struct Shift {
     #[serde(skip)]
     pub night: usize,
     /// When that run ended.
-    #[serde(with = "crate::calibration::rfc3339")]
     pub time: Timestamp,
     /// Its label.
     pub label: Option<String>,

@@ -9,8 +9,8 @@ use rand::seq::SliceRandom;
 
 use crate::bench::{Lab, Subject};
 use crate::calibration::significant;
-use crate::options::Progress;
 use crate::pace::{Timed, at_one_pace};
+use crate::progress::Progress;
 use crate::timing::{self, typical_ms, typical_overhead};
 use crate::{Measurement, Result};
 

@@ -1,7 +1,7 @@
-//! What a run is asked to do, and what it says while it works.
+//! What a run is asked to do.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use costlab_probe::constants::CostsFile;
 use costlab_probe::{Flavor, Target, text};
@@ -39,18 +39,6 @@ pub struct Options {
     pub rollback_folder: Option<PathBuf>,
     /// A note to keep with the result, such as a commit.
     pub label: Option<String>,
-}
-
-/// Something that the user may want to see during a run.
-#[derive(Debug)]
-#[non_exhaustive]
-pub enum Event<'a> {
-    /// A stage begins.
-    Stage(&'a str),
-    /// This share of the budget is spent, from 0 to 1.
-    Progress(f64),
-    /// Something makes the result less complete or less certain.
-    Warning(&'a str),
 }
 
 impl Options {
@@ -114,43 +102,4 @@ fn find_engine(wanted: &str, known: &[String], target: &dyn Target) -> Result<St
     };
     let server = target.server();
     Err(Error::Options(format!("{server} has no storage engine {wanted} to calibrate; {advice}")))
-}
-
-/// A run's clock, and its line to the user.
-pub(crate) struct Progress<'a> {
-    start: Instant,
-    budget: Duration,
-    listener: &'a mut dyn FnMut(Event),
-    pub warnings: Vec<String>,
-}
-
-impl<'a> Progress<'a> {
-    pub fn new(budget: Duration, listener: &'a mut dyn FnMut(Event)) -> Self {
-        Self { start: Instant::now(), budget, listener, warnings: Vec::new() }
-    }
-
-    pub fn budget(&self) -> Duration {
-        self.budget
-    }
-
-    pub fn elapsed(&self) -> Duration {
-        self.start.elapsed()
-    }
-
-    /// The share of the budget that is spent, which it also tells the user.
-    pub fn spent(&mut self) -> f64 {
-        let spent = self.elapsed().as_secs_f64() / self.budget.as_secs_f64().max(1e-9);
-        (self.listener)(Event::Progress(spent.min(1.0)));
-        spent
-    }
-
-    pub fn stage(&mut self, name: &str) {
-        (self.listener)(Event::Stage(name));
-        self.spent();
-    }
-
-    pub fn warn(&mut self, warning: String) {
-        (self.listener)(Event::Warning(&warning));
-        self.warnings.push(warning);
-    }
 }

@@ -8,7 +8,7 @@ use serde::Serialize;
 use crate::accuracy::best_scale;
 use crate::bench::Lab;
 use crate::calibration::significant;
-use crate::options::Progress;
+use crate::progress::Progress;
 use crate::timing::typical_ms;
 use crate::true_rows::{Weights, counted_terms};
 use crate::{Event, Measurement, Options, Result, measure};

@@ -12,7 +12,7 @@ use crate::contest::measure_regret;
 use crate::design::{self, Design};
 use crate::files::{self, Scripts};
 use crate::fit::Scale;
-use crate::options::Progress;
+use crate::progress::Progress;
 use crate::validation::fit_and_validate;
 use crate::{
     Advice, Calibration, Change, Event, FittedConstant, Machine, Options, Result, measure,

@@ -48,15 +48,6 @@ pub(super) fn source<'a>(plan: &'a Plan, leaf: &Node) -> Option<&'a Source> {
     }
 }
 
-/// The reason that stands in place of a table, if the leaf reads none.
-pub(super) fn message(leaf: &Node) -> Option<&'static str> {
-    match leaf.operator {
-        Operator::SingleRow => Some("No tables used"),
-        Operator::Empty { reason } => Some(reason),
-        _ => None,
-    }
-}
-
 impl<'a> Access<'a> {
     pub fn of(plan: &'a Plan, leaf: &'a Node) -> Self {
         let source = source(plan, leaf);

@@ -1,6 +1,6 @@
 //! The classic table of EXPLAIN and ANALYZE, with MariaDB's columns and words.
 
-use super::access::{self, Access, SetOperation, joined};
+use super::access::{Access, SetOperation, joined};
 use super::names::Names;
 use super::number::{percent, whole_rows};
 use super::outline::{Block, Body, Operation, Step, SubqueryKind, is_lateral};
@@ -164,9 +164,6 @@ impl Printer<'_> {
     }
 
     fn step(&self, step: &Step<'_>, heading: Line) -> Line {
-        if let Some(message) = access::message(step.leaf) {
-            return Line { extra: vec![message.to_owned()], ..heading };
-        }
         let access = Access::of(self.subject.plan, step.leaf);
         let (mut kind, mut key) = access.mariadb_type_and_key(step);
         let mut key_length = access.key_lengths();

@@ -2,7 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use super::number::{Object, figure};
+use super::number::figure;
+use super::object::Object;
 use crate::cost::{Cost, Term, engine_name};
 use crate::executor::Profile;
 

@@ -2,7 +2,8 @@
 
 use super::access::SetOperation;
 use super::names::Names;
-use super::number::{Object, buffer_text, figure, percent};
+use super::number::{buffer_text, figure, percent};
+use super::object::Object;
 use super::outline::{Block, Body, Operation};
 use super::{Run, Subject, cost_terms};
 use crate::cost::Cost;

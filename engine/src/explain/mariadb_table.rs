@@ -2,10 +2,11 @@
 
 use serde_json::Value as Json;
 
-use super::access::{self, Access, Key};
+use super::access::{Access, Key};
 use super::mariadb_json::Printer;
 use super::names::conjunction;
-use super::number::{Object, buffer_text, figure, percent, whole_rows};
+use super::number::{buffer_text, figure, percent, whole_rows};
+use super::object::Object;
 use super::outline::{Block, Operation, Step, is_lateral};
 use crate::plan::{Join, JoinMethod, Node, Operator, Side};
 
@@ -13,9 +14,6 @@ impl Printer<'_> {
     /// An item of `nested_loop`.
     pub fn step(self, block: &Block<'_>, position: usize) -> Object {
         let step = &block.steps()[position];
-        if let Some(message) = access::message(step.leaf) {
-            return Object::of("table", Object::of("message", message));
-        }
         let access = Access::of(self.subject.plan, step.leaf);
         let mut json = Object::of("table", self.table(block, position, &access));
         if let Some(keys) = access.checked_keys() {

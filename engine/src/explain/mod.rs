@@ -14,6 +14,7 @@ mod mysql_json;
 mod names;
 mod normalize;
 mod number;
+mod object;
 mod outline;
 mod ranges;
 mod tree;
@@ -143,7 +144,7 @@ impl Output {
         Self { columns: vec![heading], rows: vec![vec![text.into()]] }
     }
 
-    fn json(heading: &'static str, document: number::Object) -> Self {
+    fn json(heading: &'static str, document: object::Object) -> Self {
         Self::text(heading, format!("{:#}", serde_json::Value::from(document)))
     }
 }

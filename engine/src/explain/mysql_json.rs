@@ -4,7 +4,8 @@
 
 use super::access::{self, Access, MYSQL_AUTO_KEY, SetOperation};
 use super::names::{Names, conjunction};
-use super::number::{Object, cost_text, figure, size_text, whole_rows, with_three_digits};
+use super::number::{cost_text, figure, size_text, whole_rows, with_three_digits};
+use super::object::Object;
 use super::outline::{Block, Body, Operation, Step, SubqueryKind, expected_rows, is_lateral};
 use super::{Purpose, Subject, cost_terms};
 use crate::cost::Cost;
@@ -151,9 +152,6 @@ impl Printer<'_> {
     }
 
     fn table(self, step: &Step<'_>, [read, eval, prefix]: [&Cost; 3]) -> Object {
-        if let Some(message) = access::message(step.leaf) {
-            return Object::of("message", message);
-        }
         let plan = self.subject.plan;
         let (access, names) = (Access::of(plan, step.leaf), Names::quoted(plan));
         let mut json = Object::default();

@@ -2,7 +2,8 @@
 
 use std::fmt::Write;
 
-use super::number::{Object, average_text, cost_text, figure, rows_text, with_three_digits};
+use super::number::{average_text, cost_text, figure, rows_text, with_three_digits};
+use super::object::Object;
 
 /// One line of the tree, and the lines under it.
 #[derive(Default)]
