@@ -5,8 +5,8 @@ use super::number::percent;
 use super::outline::{Block, Step, expected_rows, filling};
 use crate::catalog::{KeyPart, TableSchema};
 use crate::plan::{
-    AccessMethod, IndexMerge, IndexRead, JoinMethod, KeyValue, MergeKind, Node, Operator, Plan,
-    QueryPlan, TableAccess, TemporaryKey,
+    AccessMethod, IndexMerge, IndexRead, JoinMethod, MergeKind, Node, Operator, Plan, QueryPlan,
+    TableAccess, TemporaryKey,
 };
 use crate::query::{Expr, SetOperator, Source, SourceKind};
 use crate::value::{DataType, StrKind};
@@ -78,28 +78,20 @@ impl<'a> Access<'a> {
     }
 
     fn describe_stored(&mut self, stored: &'a TableAccess, schema: &'a TableSchema) {
-        let is_constant = |key: &[KeyValue]| key.iter().all(|it| it.value.as_constant().is_some());
         let key = |index, parts| Key::of_index(schema, index, parts);
-        (self.kind, self.keys) = match &stored.method {
-            AccessMethod::TableScan | AccessMethod::RangeChecked(_) => ("ALL", Vec::new()),
+        self.kind = stored.method.type_name();
+        self.keys = match &stored.method {
+            AccessMethod::TableScan | AccessMethod::RangeChecked(_) => Vec::new(),
             AccessMethod::IndexScan(read) => {
-                ("index", vec![key(read.index, schema.indexes[read.index].declared_parts)])
+                vec![key(read.index, schema.indexes[read.index].declared_parts)]
             }
-            AccessMethod::Range { read, ranges } => {
-                ("range", vec![key(read.index, ranges.used_parts)])
-            }
-            AccessMethod::Lookup { read, key: values, unique } => {
+            AccessMethod::Range { read, ranges } => vec![key(read.index, ranges.used_parts)],
+            AccessMethod::Lookup { read, key: values, .. } => {
                 self.values = values.iter().map(|part| &part.value).collect();
-                let kind = match (unique, is_constant(values)) {
-                    (true, true) => "const",
-                    (true, false) => "eq_ref",
-                    (false, _) => "ref",
-                };
-                (kind, vec![key(read.index, values.len())])
+                vec![key(read.index, values.len())]
             }
             AccessMethod::IndexMerge(merge) => {
-                let scans = merge.scans.iter();
-                ("index_merge", scans.map(|scan| key(scan.index, scan.used_parts)).collect())
+                merge.scans.iter().map(|scan| key(scan.index, scan.used_parts)).collect()
             }
         };
         let name = |&index: &usize| schema.indexes[index].name.as_str();
@@ -129,12 +121,7 @@ impl<'a> Access<'a> {
     }
 
     pub fn index_read(&self) -> Option<&'a IndexRead> {
-        match self.method()? {
-            AccessMethod::IndexScan(read)
-            | AccessMethod::Range { read, .. }
-            | AccessMethod::Lookup { read, .. } => Some(read),
-            _ => None,
-        }
+        self.method()?.read()
     }
 
     pub fn merge(&self) -> Option<&'a IndexMerge> {

@@ -1,9 +1,9 @@
 //! What hints and switches allow.
 //!
 //! A banned choice is never offered, unless it is a semi-join's strategy and may be the only one.
-//! A forced one cannot simply be the only offer, because it may
-//! be possible in some join orders and not in others. So every other choice counts as an
-//! [`Objection`], and plans are ranked by their objections before their costs.
+//! A forced one cannot simply be the only offer, because it may be possible in some join orders and
+//! not in others. So every other choice counts as an [`Objection`], and plans are ranked by their
+//! objections before their costs.
 
 use std::ops::{Add, AddAssign};
 

@@ -38,7 +38,7 @@ impl Expr {
     }
 
     /// Whether two evaluations on the same row may differ.
-    pub(super) fn may_vary(&self) -> bool {
+    pub(crate) fn may_vary(&self) -> bool {
         let own = match &self.kind {
             ExprKind::Call { function, .. } => function.is_volatile(),
             ExprKind::Subquery { query, .. } => query.may_vary(),
@@ -198,7 +198,7 @@ impl Query {
         self.walk_queries(&mut |query| query.exprs().into_iter().for_each(|e| e.walk(visit)));
     }
 
-    pub(crate) fn may_vary(&self) -> bool {
+    pub(super) fn may_vary(&self) -> bool {
         self.exprs().into_iter().any(Expr::may_vary)
             || self.nested().into_iter().any(Query::may_vary)
     }

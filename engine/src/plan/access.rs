@@ -50,6 +50,21 @@ impl AccessMethod {
         }
     }
 
+    /// As in EXPLAIN's `type` column.
+    pub fn type_name(&self) -> &'static str {
+        match self {
+            Self::TableScan | Self::RangeChecked(_) => "ALL",
+            Self::IndexScan(_) => "index",
+            Self::Range { .. } => "range",
+            Self::IndexMerge(_) => "index_merge",
+            Self::Lookup { unique: false, .. } => "ref",
+            Self::Lookup { key, .. } if key.iter().all(|k| k.value.as_constant().is_some()) => {
+                "const"
+            }
+            Self::Lookup { .. } => "eq_ref",
+        }
+    }
+
     /// The indexes that it finds rows by.
     pub fn indexes(&self) -> Vec<usize> {
         match self {

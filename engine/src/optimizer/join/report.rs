@@ -168,17 +168,8 @@ fn access_type(way: &Way) -> &'static str {
     match &way.read.shape {
         Shape::Table(path) => match &path.method {
             AccessMethod::TableScan => "scan",
-            AccessMethod::IndexScan(_) => "index",
-            AccessMethod::Range { .. } => "range",
-            AccessMethod::Lookup { unique: false, .. } => "ref",
-            AccessMethod::Lookup { key, .. }
-                if key.iter().all(|k| k.value.as_constant().is_some()) =>
-            {
-                "const"
-            }
-            AccessMethod::Lookup { .. } => "eq_ref",
-            AccessMethod::IndexMerge(_) => "index_merge",
             AccessMethod::RangeChecked(_) => "range_checked_for_each_record",
+            method => method.type_name(),
         },
         Shape::Derived { key } if !key.is_empty() => "ref",
         Shape::Derived { .. } | Shape::Json => "scan",

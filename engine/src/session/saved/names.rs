@@ -1,8 +1,6 @@
 //! The words that the saved plans' tables use for operators and scans.
 
-use crate::plan::{
-    AccessMethod, GroupMethod, Join, JoinKind, JoinMethod, MergeKind, Operator, ScanKind, Side,
-};
+use crate::plan::{GroupMethod, Join, JoinKind, JoinMethod, MergeKind, Operator, ScanKind, Side};
 use crate::query::SetOperator;
 
 pub(super) const ROWID_TO_ROW: &str = "rowid_to_row";
@@ -24,7 +22,7 @@ pub(super) fn scan_kind(kind: ScanKind) -> &'static str {
 pub(super) fn operation(operator: &Operator) -> String {
     let name = match operator {
         Operator::Join(join) => return join_name(join),
-        Operator::Table(access) => access_type(&access.method),
+        Operator::Table(access) => access.method.type_name(),
         Operator::SingleRow => "single_row",
         Operator::Empty { .. } => "empty",
         Operator::Derived { key, .. } if key.is_empty() => "derived_scan",
@@ -43,21 +41,6 @@ pub(super) fn operation(operator: &Operator) -> String {
         Operator::Compound { operator: SetOperator::Except, .. } => "except",
     };
     name.to_owned()
-}
-
-/// As in EXPLAIN's `type` column.
-fn access_type(method: &AccessMethod) -> &'static str {
-    match method {
-        AccessMethod::TableScan | AccessMethod::RangeChecked(_) => "ALL",
-        AccessMethod::IndexScan(_) => "index",
-        AccessMethod::Range { .. } => "range",
-        AccessMethod::IndexMerge(_) => "index_merge",
-        AccessMethod::Lookup { unique: false, .. } => "ref",
-        AccessMethod::Lookup { key, .. } if key.iter().all(|k| k.value.as_constant().is_some()) => {
-            "const"
-        }
-        AccessMethod::Lookup { .. } => "eq_ref",
-    }
 }
 
 fn join_name(join: &Join) -> String {

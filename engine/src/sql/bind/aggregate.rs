@@ -114,7 +114,7 @@ impl Binder<'_> {
             (&other.function, other.distinct) == (&aggregate.function, aggregate.distinct)
                 && (&other.arguments, &other.order_by)
                     == (&aggregate.arguments, &aggregate.order_by)
-                && !other.arguments.iter().any(super::operand::is_volatile)
+                && !other.arguments.iter().any(Expr::may_vary)
         };
         if let Some(same) = self.blocks[level].aggregates.iter().find(is_same) {
             return same.slot;

@@ -4,7 +4,7 @@ use sqlparser::ast;
 
 use super::binder::{Binder, refuse};
 use super::expr::unnested;
-use super::operand::{Operand, convert, is_volatile, needs_recoding};
+use super::operand::{Operand, convert, needs_recoding};
 use super::{fold, unify};
 use crate::error::{Code, Error, Result};
 use crate::function::Function;
@@ -13,7 +13,7 @@ use crate::value::{Comparison, DataType, Fit, Representation, Value};
 
 /// A comparison of rows evaluates some of their values more than once.
 fn refuse_random<'a>(operands: impl IntoIterator<Item = &'a Operand>) -> Result<()> {
-    let is_random = operands.into_iter().any(|operand| is_volatile(&operand.expr));
+    let is_random = operands.into_iter().any(|operand| operand.expr.may_vary());
     refuse([(is_random, "a random value in this comparison of rows")])
 }
 
@@ -103,7 +103,7 @@ impl Shared {
 
 impl Binder<'_> {
     pub fn share(&mut self, mut operand: Operand) -> Shared {
-        let is_volatile = is_volatile(&operand.expr);
+        let is_volatile = operand.expr.may_vary();
         if is_volatile {
             let data_type = operand.data_type().clone();
             operand.expr =

@@ -1,6 +1,5 @@
 //! Builds expressions, computing at once those that are constant.
 
-use super::operand::is_volatile;
 use crate::function::{Builtin, Context, Function};
 use crate::query::{CompareOp, Expr, ExprKind};
 use crate::value::{Collation, Comparison, DataType, Value};
@@ -32,8 +31,8 @@ pub(super) fn compare(op: CompareOp, comparison: Comparison, left: Expr, right: 
         (Some(Value::Null), _) if op == CompareOp::NullSafeEq => is_null(right),
         (_, Some(Value::Null)) if op == CompareOp::NullSafeEq => is_null(left),
         // A random operand may be remembered here for a later comparison, so it has to run.
-        (Some(Value::Null), None) if !is_volatile(&right) => truth(None),
-        (None, Some(Value::Null)) if !is_volatile(&left) => truth(None),
+        (Some(Value::Null), None) if !right.may_vary() => truth(None),
+        (None, Some(Value::Null)) if !left.may_vary() => truth(None),
         (Some(left), Some(right)) => {
             truth(comparison.compare(left, right).map(|order| op.holds(order)))
         }

@@ -2,7 +2,7 @@
 
 use super::fold;
 use crate::function::{Cast, CastKind, Function};
-use crate::query::{Expr, ExprKind};
+use crate::query::Expr;
 use crate::value::{Charset, Collation, DataType, Representation, Value};
 
 /// An expression, and what its type does not say of it.
@@ -238,11 +238,4 @@ pub(super) fn convert(expr: Expr, to: &DataType) -> Expr {
         && from.collation() == to.collation()
         && (from.scale() == to.scale() || from.representation() != Representation::Decimal);
     if is_same { expr } else { cast(expr, to.clone(), CastKind::Implicit) }
-}
-
-/// Whether evaluating it twice may give two values.
-pub(super) fn is_volatile(expr: &Expr) -> bool {
-    matches!(&expr.kind, ExprKind::Call { function, .. } if function.is_volatile())
-        || matches!(&expr.kind, ExprKind::Subquery { query, .. } if query.may_vary())
-        || expr.children().into_iter().any(is_volatile)
 }

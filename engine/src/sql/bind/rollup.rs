@@ -7,7 +7,7 @@ use sqlparser::ast;
 
 use super::binder::{Binder, refuse};
 use super::fold;
-use super::operand::{Operand, is_volatile};
+use super::operand::Operand;
 use super::query::Purpose;
 use super::scope::Item;
 use crate::error::{Code, Error, Result};
@@ -57,7 +57,7 @@ impl Binder<'_> {
             blank_out(expr, grouped, totalled)?;
         }
         let mut repeated = select.filter.iter().chain(keys.iter().map(|key| &key.expr));
-        refuse([(repeated.any(is_volatile), "random conditions or keys with ROLLUP")])?;
+        refuse([(repeated.any(Expr::may_vary), "random conditions or keys with ROLLUP")])?;
 
         for (at, key) in keys.iter().enumerate() {
             let mut key = key.clone().sort_key();

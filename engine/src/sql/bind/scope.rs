@@ -3,7 +3,7 @@
 use sqlparser::ast::Ident;
 
 use super::binder::Binder;
-use super::operand::{Operand, is_volatile};
+use super::operand::Operand;
 use crate::catalog::same_name;
 use crate::error::{Code, Error, Result};
 use crate::query::{Aggregate, ExprKind, Slot, SourceId, SourceKind};
@@ -229,7 +229,7 @@ impl Binder<'_> {
         let assigned = self.assigned.iter().rfind(|(target, _)| *target == slot).cloned();
         match assigned.filter(|_| self.blocks[level].clause == Clause::Set) {
             None => Ok(self.read(slot)),
-            Some((_, Some(value))) if !is_volatile(&value.expr) => {
+            Some((_, Some(value))) if !value.expr.may_vary() => {
                 self.reads_assigned = true;
                 self.copy(&value)
             }
@@ -248,7 +248,7 @@ impl Binder<'_> {
         if has_aggregate && block.clause == Clause::GroupBy {
             return Err(Error::new(Code::WrongGroupField, format!("Can't group on '{name}'")));
         }
-        if is_volatile(&operand.expr) {
+        if operand.expr.may_vary() {
             return Err(Error::unsupported(format_args!(
                 "naming the random value '{name}' again here; compute it in a derived table"
             )));

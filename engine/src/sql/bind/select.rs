@@ -4,7 +4,7 @@ use sqlparser::ast::{self, SelectItem};
 
 use super::binder::{Binder, refuse};
 use super::expr::{unnested, unsupported};
-use super::operand::{Operand, Traits, cast, is_volatile};
+use super::operand::{Operand, Traits, cast};
 use super::query::Purpose;
 use super::scope::{Block, Clause, Item, bare_column};
 use crate::error::{Code, Error, Result};
@@ -318,7 +318,7 @@ impl Binder<'_> {
     /// A copy of `RAND() AS r` would have another value, so `ORDER BY r` sorts the finished rows.
     fn sorts_by_random_item(&self, keys: &[ast::OrderByExpr]) -> bool {
         let items = &self.blocks[self.blocks.len() - 1].items;
-        keys.iter().any(|key| matches!(self.item_of(&key.expr), Ok(Some(at)) if is_volatile(&items[at].operand.expr)))
+        keys.iter().any(|key| matches!(self.item_of(&key.expr), Ok(Some(at)) if items[at].operand.expr.may_vary()))
     }
 
     /// With `is_raw`, quotients and bit literals stay what they are inside an expression.
