@@ -25,8 +25,10 @@ pub(crate) enum Code {
     DatabaseExists = 1007,
     CannotDropDatabase = 1008,
     Storage = 1030,
+    RowNotFound = 1032,
     OutOfMemory = 1037,
     TooManyConnections = 1040,
+    DatabaseDenied = 1044,
     AccessDenied = 1045,
     NoDatabaseSelected = 1046,
     UnknownCommand = 1047,
@@ -136,10 +138,12 @@ pub(crate) enum Code {
     UnknownExplainFormat = 1791,
     ReadOnlyTransaction = 1792,
     Internal = 1815,
+    DuplicateConstraint = 1826,
     GeneratedValueIgnored = 1906,
     ConnectionKilled = 1927,
     NotExplainable = 1933,
     Timeout = 1969,
+    DuplicateQueryName = 4004,
     CheckFailed = 4025,
     InvalidJson = 4038,
     InvalidJsonPath = 4042,
@@ -175,30 +179,71 @@ impl Error {
 
     /// The five characters of MariaDB's SQLSTATE for this error.
     pub fn sql_state(&self) -> &'static str {
-        match self.code() {
-            1037 => "HY001",
-            1045 => "28000",
-            1046 => "3D000",
-            1047 | 1153 => "08S01",
-            1048 | 1052 | 1062 | 1451 | 1452 | 4025 => "23000",
-            1050 => "42S01",
-            1051 | 1109 | 1146 | 4092 => "42S02",
-            1054 => "42S22",
-            1060 => "42S21",
-            1136 => "21S01",
-            1222 | 1241 | 1242 => "21000",
-            1263 => "22004",
-            1264 | 1690 => "22003",
-            1265 => "01000",
-            1292 | 1366 => "22007",
-            1317 | 1927 | 1969 => "70100",
-            1365 => "22012",
-            1406 => "22001",
-            1568 => "25001",
-            1792 => "25006",
-            1044 | 1049 | 1055..=1059 | 1061 | 1063..=1075 | 1090 | 1091 | 1102 | 1103 => "42000",
-            1110 | 1113 | 1115 | 1118 | 1166 | 1170..=1172 | 1176 | 1231 | 1232 | 1235 => "42000",
-            1248 | 1253 | 1280 | 1286 | 1305 | 1425..=1427 | 1582 => "42000",
+        use Code::*;
+        match self.kind() {
+            OutOfMemory => "HY001",
+            TooManyConnections => "08004",
+            AccessDenied => "28000",
+            NoDatabaseSelected => "3D000",
+            UnknownCommand | StatementTooLarge | ClientLost => "08S01",
+            NullInNotNull | AmbiguousColumn | DuplicateEntry | RowIsReferenced
+            | NoReferencedRow | CheckFailed => "23000",
+            TableExists => "42S01",
+            UnknownTable | UnknownTarget | NoSuchTable | UnknownView => "42S02",
+            UnknownColumn => "42S22",
+            DuplicateColumn => "42S21",
+            ValueCount => "21S01",
+            ColumnCountsDiffer | OperandColumns | SubqueryRows => "21000",
+            NoData => "02000",
+            NullInFile => "22004",
+            OutOfRange | ValueOutOfRange => "22003",
+            Truncated | TooFewFields | TooManyFields => "01000",
+            WrongValue | WrongValueForColumn | IllegalDouble => "22007",
+            DatetimeOverflow => "22008",
+            Interrupted | ConnectionKilled | Timeout => "70100",
+            DivisionByZero => "22012",
+            DataTooLong => "22001",
+            TransactionInProgress => "25001",
+            ReadOnlyTransaction => "25006",
+            DatabaseDenied
+            | UnknownDatabase
+            | WrongGroupField
+            | NameTooLong
+            | DuplicateKeyName
+            | WrongColumnSpec
+            | Syntax
+            | DuplicateAlias
+            | InvalidDefault
+            | MultiplePrimaryKeys
+            | TooManyKeys
+            | TooManyKeyParts
+            | KeyTooLong
+            | KeyColumnMissing
+            | ColumnTooLong
+            | WrongAutoKey
+            | CannotDrop
+            | WrongDatabaseName
+            | WrongTableName
+            | ColumnTwice
+            | NoColumns
+            | Regexp
+            | BlobNotAllowed
+            | WrongColumnName
+            | TooManyRows
+            | UnknownKey
+            | WrongVariableValue
+            | WrongVariableType
+            | NotSupported
+            | DerivedNeedsAlias
+            | CollationCharsetMismatch
+            | WrongIndexName
+            | UnknownEngine
+            | UnknownFunction
+            | TooBigPrecision
+            | ScaleAbovePrecision
+            | TooManyStatements
+            | ParameterCount
+            | CannotTruncate => "42000",
             _ => "HY000",
         }
     }

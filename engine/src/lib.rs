@@ -23,6 +23,7 @@ mod function;
 mod optimizer;
 mod plan;
 mod query;
+mod quoting;
 mod session;
 mod sql;
 mod statistics;

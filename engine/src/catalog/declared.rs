@@ -1,9 +1,5 @@
 //! From the types and collations that statements name to the engine's, and back.
 
-use sqlparser::ast::{
-    self, BinaryLength, CharacterLength, EnumMember, ExactNumberInfo, TimezoneInfo,
-};
-
 use super::{Column, ColumnDefault};
 use crate::error::{Code, Error, Result};
 use crate::sql::parse::{ColumnDefinition, Options, TypeName};
@@ -42,74 +38,72 @@ impl Options {
     }
 }
 
-/// `collation` is the column's, and matters only if the type is text.
-pub(crate) fn data_type_of(declared: &TypeName, collation: Collation) -> Result<DataType> {
-    use ast::DataType as Ast;
-    let length = declared.length.map(u64::from);
-    let chars = length.map(|length| CharacterLength::IntegerLength { length, unit: None });
-    let digits = match (length, declared.scale) {
-        (Some(length), Some(scale)) => ExactNumberInfo::PrecisionAndScale(length, scale.into()),
-        (Some(length), None) => ExactNumberInfo::Precision(length),
-        (None, _) => ExactNumberInfo::None,
-    };
-    let int = |bytes| Ok(DataType::Int { bytes, unsigned: declared.unsigned || declared.zerofill });
-    let labels = declared.members.iter().cloned();
-    let syntax = match declared.name.as_str() {
-        "tinyint" => return int(1),
-        "smallint" => return int(2),
-        "mediumint" => return int(3),
-        "int" => return int(4),
-        "bigint" => return int(8),
-        "year" => return Ok(DataType::Year),
-        "text" | "blob" => {
-            let collation = if declared.name == "blob" { Collation::BINARY } else { collation };
-            return Ok(text_holding(length, collation));
-        }
-        "bit" => Ast::Bit(length),
-        "decimal" => Ast::Decimal(digits),
-        "float" => Ast::Float(digits),
-        "double" if declared.scale.is_none() => return Ok(DataType::DOUBLE),
-        "double" => Ast::Double(digits),
-        "date" => Ast::Date,
-        "datetime" => Ast::Datetime(length),
-        "timestamp" => Ast::Timestamp(length, TimezoneInfo::None),
-        "time" => Ast::Time(length, TimezoneInfo::None),
-        "char" => Ast::Char(chars),
-        "binary" => Ast::Binary(length),
-        "varchar" | "varbinary" if length.is_none() => {
-            return Err(Error::new(
-                Code::Syntax,
-                format!("{} needs a length", declared.name.to_uppercase()),
-            ));
-        }
-        "varchar" => Ast::Varchar(chars),
-        "varbinary" => Ast::Varbinary(length.map(|length| BinaryLength::IntegerLength { length })),
-        "tinytext" => Ast::TinyText,
-        "mediumtext" => Ast::MediumText,
-        "longtext" => Ast::LongText,
-        "tinyblob" => Ast::TinyBlob,
-        "mediumblob" => Ast::MediumBlob,
-        "longblob" => Ast::LongBlob,
-        "json" => Ast::JSON,
-        "enum" => Ast::Enum(labels.map(EnumMember::Name).collect(), None),
-        "set" => Ast::Set(labels.collect()),
-        _ => match declared.stand_in() {
-            Some(stand_in) => return Ok(stand_in),
-            None => return Err(Error::unsupported(format_args!("the type '{}'", declared.name))),
-        },
-    };
-    DataType::from_ast(&syntax, collation)
-}
-
-/// TEXT, or with a length the smallest of its sizes that holds so many characters.
-fn text_holding(chars: Option<u64>, collation: Collation) -> DataType {
-    let char_bytes = u64::from(collation.charset().max_char_bytes());
-    let bytes = chars.filter(|chars| *chars > 0).map_or(0xffff, |chars| chars * char_bytes);
-    let size = [0xff, 0xffff, 0xff_ffff].into_iter().find(|size| bytes <= u64::from(*size));
-    DataType::Str { kind: StrKind::Text, max_chars: size.unwrap_or(u32::MAX), collation }
+impl ColumnDefinition {
+    /// Its type, whose collation is `inherited` unless it names one.
+    pub fn data_type(&self, inherited: Collation) -> Result<DataType> {
+        let named = collation_among(self.charset.as_deref(), self.collation.as_deref(), inherited)?;
+        let is_binary = self.type_name.binary;
+        self.type_name.data_type(if is_binary { named.charset().bin_collation() } else { named })
+    }
 }
 
 impl TypeName {
+    /// `collation` is the column's, and matters only if the type is text.
+    pub fn data_type(&self, collation: Collation) -> Result<DataType> {
+        let (length, scale) = (self.length.map(u64::from), self.scale.map(u64::from));
+        let int = |bytes| Ok(DataType::Int { bytes, unsigned: self.unsigned || self.zerofill });
+        let collation = match self.name.as_str() {
+            "binary" | "varbinary" | "tinyblob" | "blob" | "mediumblob" | "longblob" => {
+                Collation::BINARY
+            }
+            _ => collation,
+        };
+        let text = |bytes| Ok(DataType::text_of(bytes, collation));
+        let second_digits = || DataType::second_digits(length, &self.name);
+        match (self.name.as_str(), length) {
+            ("tinyint", _) => int(1),
+            ("smallint", _) => int(2),
+            ("mediumint", _) => int(3),
+            ("int", _) => int(4),
+            ("bigint", _) => int(8),
+            ("bit", _) => DataType::declared_bit(length),
+            ("decimal", _) => DataType::declared_decimal(length, scale),
+            ("double", _) if scale.is_none() => Ok(DataType::DOUBLE),
+            ("float" | "double", _) => {
+                DataType::declared_float(self.name == "float", length, scale)
+            }
+            ("year", _) => Ok(DataType::Year),
+            ("date", _) => Ok(DataType::Date),
+            ("datetime", _) => Ok(DataType::DateTime { digits: second_digits()? }),
+            ("timestamp", _) => Ok(DataType::Timestamp { digits: second_digits()? }),
+            ("time", _) => Ok(DataType::Time { digits: second_digits()? }),
+            ("char" | "binary", _) => {
+                DataType::declared_string(StrKind::Char, length.unwrap_or(1), collation)
+            }
+            ("varchar" | "varbinary", Some(length)) => {
+                DataType::declared_string(StrKind::Varchar, length, collation)
+            }
+            ("varchar" | "varbinary", None) => {
+                let message = format!("{} needs a length", self.name.to_uppercase());
+                Err(Error::new(Code::Syntax, message))
+            }
+            ("tinytext" | "tinyblob", _) => text(0xff),
+            ("text" | "blob", None | Some(0)) => text(0xffff),
+            ("text" | "blob", Some(chars)) => {
+                text(chars * u64::from(collation.charset().max_char_bytes()))
+            }
+            ("mediumtext" | "mediumblob", _) => text(0xff_ffff),
+            ("longtext" | "longblob", _) => text(u64::MAX),
+            ("json", _) => Ok(DataType::json()),
+            ("enum" | "set", _) => {
+                DataType::declared_labels(&self.members, self.name == "set", collation)
+            }
+            (name, _) => {
+                self.stand_in().ok_or_else(|| Error::unsupported(format_args!("the type '{name}'")))
+            }
+        }
+    }
+
     /// For a type that the engine lacks, the string type that keeps its values as dumps give them.
     pub fn stand_in(&self) -> Option<DataType> {
         match self.name.as_str() {

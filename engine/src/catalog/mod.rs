@@ -14,7 +14,7 @@ mod table;
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-pub(crate) use declared::{collation_among, data_type_of, with_collation};
+pub(crate) use declared::{collation_among, with_collation};
 pub(crate) use draft::Draft;
 pub(crate) use schema::*;
 pub(crate) use show::sql_of;
@@ -27,6 +27,12 @@ use crate::value::Collation;
 
 /// Enough for TPC-H at scale 1, with half to spare.
 pub(crate) const DEFAULT_MEMORY_LIMIT_BYTES: u64 = 4 << 30;
+
+pub(crate) const INFORMATION_SCHEMA: &str = "information_schema";
+
+pub(crate) fn is_information_schema(database: &str) -> bool {
+    database.eq_ignore_ascii_case(INFORMATION_SCHEMA)
+}
 
 /// One connection's way to the engine's databases, and to its own temporary tables.
 #[derive(Debug)]
@@ -47,7 +53,7 @@ struct Shared {
 impl Catalog {
     /// A catalog that holds the empty database `test`.
     pub fn new() -> Self {
-        let test = Database::new(Collation::DEFAULT);
+        let test = Database::new(Collation::DEFAULT, None);
         let shared = Shared {
             databases: Mutex::new(Arc::new([("test".to_owned(), Arc::new(test))].into())),
             turn: draft::Turn::default(),

@@ -112,6 +112,8 @@ pub(crate) struct ForeignKey {
 pub(crate) struct Check {
     pub name: String,
     pub condition: ast::Expr,
+    /// It is part of the definition of the column that has its name.
+    pub of_column: bool,
 }
 
 impl TableSchema {

@@ -6,20 +6,12 @@ use super::{
     Column, ColumnDefault, ForeignKey, Index, KeyPart, PRIMARY, StorageEngine, Table, TableSchema,
 };
 use crate::cost::engine_name;
+use crate::quoting::{identifier, literal};
 use crate::sql::parse::ReferenceAction;
 use crate::value::{DataType, StrKind, Value};
 
-fn quote_name(name: &str) -> String {
-    format!("`{}`", name.replace('`', "``"))
-}
-
-fn quote_names<'a>(names: impl Iterator<Item = &'a String>) -> String {
-    names.map(|name| quote_name(name)).collect::<Vec<_>>().join(", ")
-}
-
-fn quote_text(text: &str) -> String {
-    let text = text.replace('\\', "\\\\").replace('\'', "''");
-    format!("'{}'", text.replace('\n', "\\n").replace('\r', "\\r").replace('\0', "\\0"))
+fn identifiers<'a>(names: impl Iterator<Item = &'a String>) -> String {
+    names.map(|name| identifier(name)).collect::<Vec<_>>().join(", ")
 }
 
 /// Text that parses to the expression again. The parser's own spelling leaves backslashes bare.
@@ -53,14 +45,14 @@ impl Table {
         let mut foreign_keys: Vec<_> =
             schema.foreign_keys.iter().map(|key| key.clause(schema)).collect();
         foreign_keys.sort();
-        let checks = schema.checks.iter().map(|check| {
-            format!("CONSTRAINT {} CHECK ({})", quote_name(&check.name), sql_of(&check.condition))
+        let checks = schema.checks.iter().filter(|check| !check.of_column).map(|check| {
+            format!("CONSTRAINT {} CHECK ({})", identifier(&check.name), sql_of(&check.condition))
         });
         let clauses: Vec<_> = columns.chain(indexes).chain(foreign_keys).chain(checks).collect();
         format!(
             "CREATE {}TABLE {} (\n  {}\n) {}",
             if schema.temporary { "TEMPORARY " } else { "" },
-            quote_name(&schema.name),
+            identifier(&schema.name),
             clauses.join(",\n  "),
             self.options_text(),
         )
@@ -78,11 +70,9 @@ impl Table {
         words.extend(options.others.iter().map(|(name, value)| {
             let is_word =
                 !value.is_empty() && value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
-            format!("{name}={}", if is_word { value.to_uppercase() } else { quote_text(value) })
+            format!("{name}={}", if is_word { value.to_uppercase() } else { literal(value) })
         }));
-        words.extend(
-            options.comment.iter().map(|comment| format!("COMMENT={}", quote_text(comment))),
-        );
+        words.extend(options.comment.iter().map(|comment| format!("COMMENT={}", literal(comment))));
         words.join(" ")
     }
 }
@@ -133,7 +123,7 @@ impl Column {
 
     fn clause(&self, table: &TableSchema) -> String {
         let definition = &self.definition;
-        let mut words = vec![quote_name(&self.name), self.type_text()];
+        let mut words = vec![identifier(&self.name), self.type_text()];
         if let Some(collation) = self.data_type.collation()
             && !collation.is_binary()
             && !matches!(self.data_type, DataType::Str { kind: StrKind::Json, .. })
@@ -160,8 +150,9 @@ impl Column {
         words.extend(definition.auto_increment.then(|| "AUTO_INCREMENT".to_owned()));
         words.extend(definition.invisible.then(|| "INVISIBLE".to_owned()));
         words.extend(
-            definition.comment.iter().map(|comment| format!("COMMENT {}", quote_text(comment))),
+            definition.comment.iter().map(|comment| format!("COMMENT {}", literal(comment))),
         );
+        words.extend(definition.check.iter().map(|check| format!("CHECK ({})", sql_of(check))));
         words.join(" ")
     }
 
@@ -174,11 +165,10 @@ impl Column {
         match &self.default {
             ColumnDefault::Constant(Value::Null) => Some("NULL".to_owned()),
             ColumnDefault::Constant(Value::Str(bytes)) if str::from_utf8(bytes).is_err() => {
-                let digits: String = bytes.iter().map(|byte| format!("{byte:02x}")).collect();
-                Some(format!("x'{digits}'"))
+                Some(format!("x'{}'", hex::encode(&bytes[..])))
             }
             ColumnDefault::Constant(_) if is_quoted => {
-                self.default_text().map(|text| quote_text(&text))
+                self.default_text().map(|text| literal(&text))
             }
             _ => self.default_text(),
         }
@@ -190,13 +180,13 @@ impl Index {
         let part_text = |part: &KeyPart| {
             let prefix = part.prefix_chars.map(|chars| format!("({chars})")).unwrap_or_default();
             let order = if part.descending { " DESC" } else { "" };
-            format!("{}{prefix}{order}", quote_name(&table.columns[part.column].name))
+            format!("{}{prefix}{order}", identifier(&table.columns[part.column].name))
         };
         let parts: Vec<_> = self.declared().iter().map(part_text).collect();
         let head = match self.unique {
             _ if self.name == PRIMARY => "PRIMARY KEY".to_owned(),
-            true => format!("UNIQUE KEY {}", quote_name(&self.name)),
-            false => format!("KEY {}", quote_name(&self.name)),
+            true => format!("UNIQUE KEY {}", identifier(&self.name)),
+            false => format!("KEY {}", identifier(&self.name)),
         };
         let method =
             if table.engine == StorageEngine::Memory && !self.hashed { " USING BTREE" } else { "" };
@@ -211,9 +201,9 @@ impl Index {
 impl ForeignKey {
     /// As in the CREATE TABLE of `child`, which has it.
     pub fn clause(&self, child: &TableSchema) -> String {
-        let mut parent = quote_name(&self.parent_table);
+        let mut parent = identifier(&self.parent_table);
         if self.parent_database != child.database {
-            parent = format!("{}.{parent}", quote_name(&self.parent_database));
+            parent = format!("{}.{parent}", identifier(&self.parent_database));
         }
         let action = |event: &str, action: ReferenceAction| match action {
             ReferenceAction::Restrict => String::new(),
@@ -222,9 +212,9 @@ impl ForeignKey {
         };
         format!(
             "CONSTRAINT {} FOREIGN KEY ({}) REFERENCES {parent} ({}){}{}",
-            quote_name(&self.name),
-            quote_names(self.columns.iter().map(|column| &child.columns[*column].name)),
-            quote_names(self.parent_columns.iter()),
+            identifier(&self.name),
+            identifiers(self.columns.iter().map(|column| &child.columns[*column].name)),
+            identifiers(self.parent_columns.iter()),
             action("DELETE", self.on_delete),
             action("UPDATE", self.on_update),
         )
@@ -234,8 +224,8 @@ impl ForeignKey {
     pub fn describe(&self, child: &TableSchema) -> String {
         format!(
             "({}.{}, {})",
-            quote_name(&child.database),
-            quote_name(&child.name),
+            identifier(&child.database),
+            identifier(&child.name),
             self.clause(child)
         )
     }

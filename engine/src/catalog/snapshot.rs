@@ -25,7 +25,7 @@ pub(super) type TemporaryTables = Arc<BTreeMap<(String, String), Arc<Table>>>;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Database {
-    /// Its character set and collation, both filled in.
+    /// Its character set and collation, both filled in, and its comment.
     pub options: Options,
     pub objects: Objects,
 }
@@ -52,8 +52,9 @@ pub(crate) struct View {
 }
 
 impl Database {
-    pub fn new(collation: Collation) -> Self {
-        Self { options: with_collation(Options::default(), collation), objects: Objects::default() }
+    pub fn new(collation: Collation, comment: Option<String>) -> Self {
+        let options = with_collation(Options { comment, ..Options::default() }, collation);
+        Self { options, objects: Objects::default() }
     }
 }
 
@@ -125,7 +126,7 @@ impl Snapshot {
         shared.chain(self.temporary.values().map(|table| table.memory_bytes())).sum()
     }
 
-    fn no_such_table(&self, database: &str, name: &str) -> Error {
+    pub fn no_such_table(&self, database: &str, name: &str) -> Error {
         let objects = self.databases.get(database).into_iter().flat_map(|d| d.objects.iter());
         let hint = suggestion(name, objects.map(|(known, _)| known.as_str()));
         Error::new(Code::NoSuchTable, format!("Table '{database}.{name}' doesn't exist{hint}"))

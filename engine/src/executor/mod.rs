@@ -19,7 +19,6 @@ mod times;
 mod timing;
 
 use std::cell::RefCell;
-use std::sync::atomic::AtomicBool;
 use std::time::Instant;
 
 pub(crate) use build::PRIORITY_QUEUE_ROWS;
@@ -27,6 +26,7 @@ use expression::Compiler;
 pub(crate) use expression::evaluate;
 pub(crate) use profile::{Instruments, NodeCounters, PartialMatch, Profile};
 use runtime::Runtime;
+pub(crate) use runtime::Stop;
 pub(crate) use times::Times;
 
 use crate::error::Result;
@@ -37,9 +37,7 @@ use crate::value::Value;
 /// What a statement runs under.
 #[derive(Clone, Copy)]
 pub(crate) struct Environment<'a> {
-    /// Another thread sets it to stop the statement.
-    pub killed: &'a AtomicBool,
-    pub deadline: Option<Instant>,
+    pub stop: Stop<'a>,
     /// For `tmp_table_size` and the switches that steer partial matching.
     pub settings: &'a Settings,
     /// The most that the statement's sorts, join buffers and temporary tables may take together.

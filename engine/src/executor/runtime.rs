@@ -1,6 +1,7 @@
 //! What all iterators of one run share: the limits on its time and memory.
 
 use std::cell::Cell;
+use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 use std::time::Instant;
 
@@ -11,6 +12,28 @@ use crate::error::{Code, Error, Result};
 
 /// Steps of one loop between two looks at the kill flag and the deadline.
 pub(super) const STEPS_BETWEEN_CHECKS: u64 = 256;
+
+/// What ends a statement early.
+#[derive(Clone, Copy)]
+pub(crate) struct Stop<'a> {
+    /// Another thread sets it.
+    pub killed: &'a AtomicBool,
+    pub deadline: Option<Instant>,
+}
+
+impl Stop<'_> {
+    /// Fails if the statement was killed or has run out of time.
+    pub fn check(&self) -> Result<()> {
+        if self.killed.load(Relaxed) {
+            return Err(Error::new(Code::Interrupted, "Query execution was interrupted"));
+        }
+        if self.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
+            let message = "Query execution was interrupted (max_statement_time exceeded)";
+            return Err(Error::new(Code::Timeout, message));
+        }
+        Ok(())
+    }
+}
 
 pub(super) struct Runtime<'a> {
     pub environment: Environment<'a>,
@@ -38,17 +61,9 @@ impl<'a> Runtime<'a> {
         if step.is_multiple_of(STEPS_BETWEEN_CHECKS) { self.check() } else { Ok(()) }
     }
 
-    /// Fails if the statement was killed or has run out of time.
     #[cold]
     pub fn check(&self) -> Result<()> {
-        if self.environment.killed.load(Relaxed) {
-            return Err(Error::new(Code::Interrupted, "Query execution was interrupted"));
-        }
-        if self.environment.deadline.is_some_and(|deadline| Instant::now() >= deadline) {
-            let message = "Query execution was interrupted (max_statement_time exceeded)";
-            return Err(Error::new(Code::Timeout, message));
-        }
-        Ok(())
+        self.environment.stop.check()
     }
 }
 

@@ -242,7 +242,6 @@ impl Printer<'_> {
                 (format!("{index} range scan{how}"), format!(" over {over}"))
             }
             (_, "eq_ref") => (format!("single-row {index} lookup"), self.search(key, access)),
-            _ if sorts_rowids => (format!("multi-range {index} lookup"), self.search(key, access)),
             _ => (format!("{index} lookup"), self.search(key, access)),
         };
         let name = if access.stored.is_some() { key.name } else { MYSQL_AUTO_KEY };

@@ -8,6 +8,7 @@ use super::number::{cost_text, figure, size_text, whole_rows, with_three_digits}
 use super::object::Object;
 use super::outline::{Block, Body, Operation, Step, SubqueryKind, expected_rows, is_lateral};
 use super::{Purpose, Subject, cost_terms};
+use crate::catalog::is_information_schema;
 use crate::cost::Cost;
 use crate::plan::{JoinMethod, Node, Operator, QueryPlan, Side, SubqueryPlan, SubqueryStrategy};
 use crate::query::Slot;
@@ -165,8 +166,9 @@ impl Printer<'_> {
         json.set("filtered", with_three_digits(access.filtered_with_join(step), 2));
         json.append(self.extras(step, &access, names));
 
-        let is_system = |database: &str| database.eq_ignore_ascii_case("information_schema");
-        if self.has_costs && !access.stored.is_some_and(|(_, schema)| is_system(&schema.database)) {
+        if self.has_costs
+            && !access.stored.is_some_and(|(_, schema)| is_information_schema(&schema.database))
+        {
             let mut costs = Object::of("read_cost", self.text(read));
             costs.set("eval_cost", self.text(eval));
             costs.set("prefix_cost", self.text(prefix));

@@ -2,6 +2,7 @@
 
 use crate::plan::{HashKey, Join, JoinMethod, Plan};
 use crate::query::{Expr, ExprKind, Slot, SortKey, SourceKind};
+use crate::quoting::identifier;
 
 /// How much of a column's name is written.
 #[derive(Clone, Copy)]
@@ -38,7 +39,7 @@ impl<'a> Names<'a> {
             _ => None,
         };
         let spell = |name: &String| match self.style {
-            Style::Quoted => format!("`{}`", name.replace('`', "``")),
+            Style::Quoted => identifier(name),
             _ => name.clone(),
         };
         let parts = database.into_iter().chain([&source.alias, &info.name]);

@@ -87,9 +87,8 @@ impl<'a> Block<'a> {
                 let conditions =
                     stages.iter().take_while(|stage| condition(stage).is_some()).count();
                 let top = stages.drain(..conditions).next_back().unwrap_or(base);
-                let (mut steps, mut early_stages) = (Vec::new(), Vec::new());
-                flatten(top, &mut steps, &mut early_stages);
-                stages.splice(..0, early_stages);
+                let mut steps = Vec::new();
+                flatten(top, &mut steps);
                 Body::Steps(steps)
             }
         };
@@ -241,12 +240,12 @@ fn stage_input(node: &Node) -> Option<&Node> {
     }
 }
 
-/// Lists the tables under a node. A stage among them, such as a sort of the first, is set aside.
-fn flatten<'a>(node: &'a Node, steps: &mut Vec<Step<'a>>, stages: &mut Vec<&'a Node>) {
+/// Lists the tables under a node. Inside a join, the only stages are filters.
+fn flatten<'a>(node: &'a Node, steps: &mut Vec<Step<'a>>) {
     if let Operator::Join(join) = &node.operator {
-        flatten(&join.outer, steps, stages);
+        flatten(&join.outer, steps);
         let first = steps.len();
-        flatten(&join.inner, steps, stages);
+        flatten(&join.inner, steps);
         let (last, before) = (steps.len() - 1, steps[first - 1].leaf);
         steps[first].join = Some((node, join));
         steps[last].prefix = node;
@@ -256,10 +255,8 @@ fn flatten<'a>(node: &'a Node, steps: &mut Vec<Step<'a>>, stages: &mut Vec<&'a N
             JoinKind::Inner | JoinKind::Left => {}
         }
     } else if let Some(input) = stage_input(node) {
-        flatten(input, steps, stages);
-        let Some(last) = steps.last_mut().filter(|_| condition(node).is_some()) else {
-            return stages.push(node);
-        };
+        flatten(input, steps);
+        let Some(last) = steps.last_mut() else { return };
         if std::ptr::eq(last.filtered, input) {
             last.filtered = node;
         }

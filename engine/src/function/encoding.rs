@@ -76,13 +76,6 @@ fn characters(call: &mut Call) -> Result<Value> {
     ok(bytes)
 }
 
-pub(super) fn to_hex(bytes: &[u8]) -> Vec<u8> {
-    bytes
-        .iter()
-        .flat_map(|byte| [byte >> 4, byte & 15].map(|half| DIGITS[usize::from(half)]))
-        .collect()
-}
-
 /// The bytes that hexadecimal digits spell. An odd one out stands alone at the start.
 pub(crate) fn from_hex(digits: &[u8]) -> Option<Vec<u8>> {
     let byte = |pair: &[u8]| {
@@ -96,14 +89,14 @@ fn hex(call: &mut Call) -> Result<Value> {
     match call.arguments[0] {
         Value::Str(text) => {
             let bytes = call.collation.charset().encode(text);
-            call.build(2 * bytes.len(), || to_hex(&bytes))
+            call.build(2 * bytes.len(), || hex::encode_upper(&bytes).into_bytes())
         }
         Value::Double(number) => ok(format!(
             "{:X}",
             (number.round() as i128).clamp(i64::MIN.into(), u64::MAX.into()) as u64
         )),
         Value::Date(_) | Value::DateTime(_) | Value::Time(_) => {
-            ok(to_hex(&call.arguments[0].to_bytes()))
+            ok(hex::encode_upper(call.arguments[0].to_bytes()))
         }
         _ => ok(format!("{:X}", call.bits(0))),
     }
@@ -167,9 +160,7 @@ fn inet_ntoa(call: &mut Call) -> Result<Value> {
 }
 
 fn lower_hex(bytes: &[u8]) -> Result<Value> {
-    let mut text = to_hex(bytes);
-    text.make_ascii_lowercase();
-    ok(text)
+    ok(hex::encode(bytes))
 }
 
 fn digest<D: Digest>(call: &mut Call) -> Result<Value> {

@@ -1,6 +1,5 @@
 //! Expressions as SQL, in the style of MySQL's EXPLAIN.
 
-use super::encoding::to_hex;
 use super::string::quoted;
 use super::{AggregateFunction, CastKind, Function};
 use crate::query::{Aggregate, CompareOp, Expr, ExprKind, Slot, SubqueryTest};
@@ -22,7 +21,7 @@ impl Value {
             Self::Time(time) => format!("TIME'{time}'"),
             Self::Str(bytes) => match String::from_utf8(quoted(bytes)) {
                 Ok(text) if !text.contains(char::is_control) => text,
-                _ => format!("0x{}", String::from_utf8_lossy(&to_hex(bytes))),
+                _ => format!("0x{}", hex::encode_upper(&bytes[..])),
             },
             number => number.to_string(),
         }

@@ -2,9 +2,8 @@
 //! something after it reads.
 
 use super::slots::{SlotSet, reads_of};
-use super::syntax::sort_exprs;
 use crate::plan::{AccessMethod, JoinMethod, Node, Operator};
-use crate::query::{Expr, Slot, Source};
+use crate::query::{Expr, Slot, Source, sort_exprs};
 
 /// Fills in a block's nodes. `later` is what is read after `node`.
 pub(super) fn assign(node: &mut Node, later: &SlotSet, sources: &[Source]) {

@@ -6,13 +6,12 @@ use super::estimate::{Conjunction, Load, Place, Remainder, aggregate_work, group
 use super::join::{Goal, Order};
 use super::rewrite::Extreme;
 use super::slots::reads_of;
-use super::syntax::sort_exprs;
 use super::tail::{Projection, Tail, flow};
 use super::tree::Builder;
 use crate::cost::{KeyWork, Width, Work};
 use crate::error::Result;
 use crate::plan::{GroupMethod, Node, Operator};
-use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot};
+use crate::query::{Aggregate, Expr, IndexHintScope, Limit, Output, Select, Slot, sort_exprs};
 
 pub(super) struct Finish {
     joined_rows: f64,

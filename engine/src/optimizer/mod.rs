@@ -20,6 +20,7 @@
 mod access;
 mod block;
 mod carry;
+mod conditions;
 mod context;
 mod estimate;
 mod finish;
@@ -32,7 +33,6 @@ mod rewrite;
 mod settings;
 mod slots;
 mod subquery;
-mod syntax;
 mod tail;
 mod top_k;
 mod trace;

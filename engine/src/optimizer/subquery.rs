@@ -6,11 +6,11 @@
 use std::rc::Rc;
 
 use super::block::{Demand, plan_query};
+use super::conditions::{add_to, equality};
 use super::context::Context;
 use super::estimate::{Load, Place, distinct_values};
 use super::hints::{Hints, Policy};
 use super::slots::parameters;
-use super::syntax::{add_to, boolean, equality};
 use super::top_k::Picker;
 use super::tree::{charge, no_cheaper_than_first};
 use super::{Subplan, Switch, repeated};
@@ -180,8 +180,9 @@ impl Subquery<'_> {
             let probe = Expr::slot(slot, operand.data_type.clone());
             let (outer_null, inner_null) = self.nulls_matter(at);
             let nullable = [(outer_null, &probe), (inner_null, &output.expr)].into_iter();
-            let is_null =
-                |(_, expr): (bool, &Expr)| boolean(ExprKind::IsNull(Box::new(expr.clone())));
+            let is_null = |(_, expr): (bool, &Expr)| {
+                Expr::condition(ExprKind::IsNull(Box::new(expr.clone())))
+            };
             let mut either: Vec<Expr> =
                 nullable.filter(|(matters, _)| *matters).map(is_null).collect();
             let equal = equality(output.expr.clone(), probe, *comparison);
@@ -189,7 +190,7 @@ impl Subquery<'_> {
                 equal
             } else {
                 either.insert(0, equal);
-                boolean(ExprKind::Or(either))
+                Expr::condition(ExprKind::Or(either))
             });
             probes.push(slot);
         }

@@ -3,12 +3,11 @@
 use super::block::Demand;
 use super::estimate::{Load, Place};
 use super::slots::reads_of;
-use super::syntax::sort_exprs;
 use super::tree::Builder;
 use crate::cost::{Counts, KeyWork, Width, Work};
 use crate::error::Result;
 use crate::plan::{Node, Operator};
-use crate::query::{Expr, Limit, Output, Slot, SortKey};
+use crate::query::{Expr, Limit, Output, Slot, SortKey, sort_exprs};
 
 /// Expressions that are evaluated into slots.
 pub(super) struct Projection {

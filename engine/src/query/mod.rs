@@ -6,11 +6,13 @@
 
 mod expr;
 mod hint;
+mod walk;
 
 use std::sync::Arc;
 
 pub(crate) use expr::{CompareOp, Expr, ExprKind, SubqueryTest};
 pub(crate) use hint::{Hint, HintKind, IndexHint, IndexHintKind, IndexHintScope};
+pub(crate) use walk::sort_exprs;
 
 use crate::catalog::Table;
 use crate::function::AggregateFunction;

@@ -3,8 +3,8 @@
 use sqlparser::ast;
 
 use super::execution::{Execution, constant};
-use super::query::column_type;
 use super::reply::{Client, Column};
+use super::result::column_type;
 use crate::error::{Code, Error, Result};
 use crate::sql::bind::{self, Constant};
 use crate::sql::parse::{self, Prepared, Statement, with_stack_for};

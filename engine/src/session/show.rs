@@ -2,13 +2,13 @@
 
 use super::execution::Execution;
 use super::listing::Listing;
-use super::quoting::identifier;
 use super::reply::Warning;
 use super::system::columns::{self, Defaults};
 use super::system::objects::{self, Entry};
 use super::system::{self, keys, server};
 use crate::catalog::{Object, View};
 use crate::error::Result;
+use crate::quoting::{identifier, literal};
 use crate::sql::parse::{Show, ShowFilter, ShowSubject, TableName};
 
 use crate::value::{Charset, Collation};
@@ -196,11 +196,13 @@ impl Execution<'_> {
 
     fn database_creation(&self, name: &str) -> Result<Listing> {
         let options = &self.snapshot().database(name)?.options;
+        let comment = options.comment.as_deref().filter(|comment| !comment.is_empty());
         let statement = format!(
-            "CREATE DATABASE {} /*!40100 DEFAULT CHARACTER SET {} COLLATE {} */",
+            "CREATE DATABASE {} /*!40100 DEFAULT CHARACTER SET {} COLLATE {} */{}",
             identifier(name),
             options.charset.as_deref().unwrap_or_default(),
             options.collation.as_deref().unwrap_or_default(),
+            comment.map(|comment| format!(" COMMENT {}", literal(comment))).unwrap_or_default(),
         );
         Ok(Listing::of(&[()])
             .text("Database", |_| name)

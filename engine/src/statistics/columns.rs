@@ -59,17 +59,20 @@ pub(super) fn collect(
         }
         follows_sampled = is_sampled;
     }
-    let summaries = samples.iter().zip(&schema.columns).map(|(sample, column)| ColumnStatistics {
-        average_bytes: match column.data_type.collation() {
-            Some(_) if !sample.keys.is_empty() => {
-                sample.string_bytes as f64 / sample.keys.len() as f64
-            }
-            _ => bytes_without_data(&column.data_type),
-        },
-        distinct_values: sample.distinct_values(&column.data_type, store.rows()),
-        scatter: sample.scatter(),
-        disorder: sample.disorder(),
-        histogram: None,
+    let summaries = samples.iter().zip(&schema.columns).map(|(sample, column)| {
+        let sorted = sample.sorted();
+        ColumnStatistics {
+            average_bytes: match column.data_type.collation() {
+                Some(_) if !sample.keys.is_empty() => {
+                    sample.string_bytes as f64 / sample.keys.len() as f64
+                }
+                _ => bytes_without_data(&column.data_type),
+            },
+            distinct_values: sample.distinct_values(&sorted, &column.data_type, store.rows()),
+            scatter: sample.scatter(&sorted),
+            disorder: sample.disorder(&sorted),
+            histogram: None,
+        }
     });
     Ok((summaries.collect(), kept))
 }
@@ -98,10 +101,9 @@ impl Sample {
     ///
     /// It errs high where equal values lie in short runs, as a sample spread evenly meets each run
     /// at most once. So the number of runs, which the neighbouring rows tell, caps it.
-    fn distinct_values(&self, data_type: &DataType, rows: u64) -> f64 {
+    fn distinct_values(&self, sorted: &[&Vec<u8>], data_type: &DataType, rows: u64) -> f64 {
         let null = short_key(data_type, &Value::Null);
-        let mut values: Vec<_> = self.keys.iter().filter(|key| **key != null).collect();
-        values.sort_unstable();
+        let values: Vec<_> = sorted.iter().filter(|key| ***key != null).collect();
         let distinct = values.chunk_by(PartialEq::eq).count() as f64;
         let seen_once = values.chunk_by(PartialEq::eq).filter(|run| run.len() == 1).count() as f64;
         let sampled_share = self.keys.len() as f64 / rows.max(1) as f64;
@@ -115,8 +117,7 @@ impl Sample {
     }
 
     /// Distances are counted in sampled values.
-    fn disorder(&self) -> f64 {
-        let sorted = self.sorted();
+    fn disorder(&self, sorted: &[&Vec<u8>]) -> f64 {
         let rank = |key: &Vec<u8>| sorted.partition_point(|other| *other < key) as f64;
         let pairs = self.keys.iter().zip(&self.following_keys);
         let neighbours: f64 = pairs.map(|(first, second)| (rank(first) - rank(second)).abs()).sum();
@@ -135,8 +136,7 @@ impl Sample {
 
     /// The share of neighbours with another sampled value between theirs. A lookup for the second
     /// of such a pair lands far from the first's.
-    fn scatter(&self) -> f64 {
-        let sorted = self.sorted();
+    fn scatter(&self, sorted: &[&Vec<u8>]) -> f64 {
         let is_far = |(first, second): &(&Vec<u8>, &Vec<u8>)| {
             let (low, high) = (first.min(second), first.max(second));
             sorted.get(sorted.partition_point(|key| key <= low)).is_some_and(|above| above < high)

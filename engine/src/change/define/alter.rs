@@ -5,7 +5,7 @@ use sqlparser::ast;
 use super::blueprint::{Blueprint, is_named};
 use super::columns::reads_any;
 use super::rename::{self, rename_among, rename_in};
-use super::{rebuild, references};
+use super::{check_not_system, rebuild, references};
 use crate::catalog::{
     Check, Database, Draft, PRIMARY, Table, TableSchema, collation_among, same_name,
 };
@@ -23,9 +23,11 @@ pub(super) fn database(
 ) -> Result<()> {
     let unnamed_table = TableName { database: name, name: String::new() };
     let name = scope.database_of(&unnamed_table)?;
+    check_not_system(name)?;
     let old = draft.snapshot().database(name)?;
     let collation = options.collation_or(old.options.collation_or(Collation::DEFAULT)?)?;
-    let altered = Database { objects: old.objects.clone(), ..Database::new(collation) };
+    let comment = options.comment.clone().or(old.options.comment.clone());
+    let altered = Database { objects: old.objects.clone(), ..Database::new(collation, comment) };
     draft.put_database(name, altered);
     Ok(())
 }
@@ -58,7 +60,7 @@ pub(super) fn table(
         alterations.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
     alterations.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
     alterer.move_columns()?;
-    alterer.rename_columns()?;
+    alterer.rename_columns();
     let Alterer { blueprint, sources, new_name, .. } = alterer;
 
     if is_redefined {
@@ -110,8 +112,6 @@ impl Alterer<'_> {
             Alteration::ChangeColumn { name, column, place } => {
                 let at = self.column_that_was(&name)?;
                 self.moves.extend(place.map(|place| (column.name.clone(), place)));
-                // A column's own check is named after it, and is part of what is replaced.
-                self.blueprint.checks.retain(|check| !same_name(&check.name, &name));
                 self.blueprint.widen_prefixes(&name, &column.type_name);
                 self.blueprint.columns[at] = *column;
             }
@@ -295,14 +295,14 @@ impl Alterer<'_> {
     }
 
     /// Carries the new names of columns into the keys and expressions that the table already had.
-    fn rename_columns(&mut self) -> Result<()> {
+    fn rename_columns(&mut self) {
         let names: Vec<_> =
             self.blueprint.columns.iter().map(|column| column.name.clone()).collect();
         let is_renamed = |(source, name): (&Option<usize>, &String)| {
             source.is_some_and(|old| self.old.columns[old].name != *name)
         };
         if !self.sources.iter().zip(&names).any(is_renamed) {
-            return Ok(());
+            return;
         }
         let rename =
             |name: &mut String| rename_among(name, self.old, &self.sources, &|at| &names[at]);
@@ -328,12 +328,15 @@ impl Alterer<'_> {
         let is_old = |expr: &&mut ast::Expr| {
             let mut definitions = self.old.columns.iter().map(|column| &column.definition);
             definitions.any(|old| {
-                [&old.generated, &old.default].iter().any(|old| old.as_ref() == Some(expr))
+                [&old.generated, &old.default, &old.check]
+                    .iter()
+                    .any(|old| old.as_ref() == Some(expr))
             })
         };
         let computed = columns
             .iter_mut()
-            .flat_map(|column| column.generated.iter_mut().chain(&mut column.default));
-        old_checks.chain(computed.filter(is_old)).try_for_each(|expr| rename_in(expr, &rename))
+            .flat_map(|column| [&mut column.generated, &mut column.default, &mut column.check])
+            .flatten();
+        old_checks.chain(computed.filter(is_old)).for_each(|expr| rename_in(expr, &rename));
     }
 }

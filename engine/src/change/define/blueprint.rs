@@ -1,13 +1,11 @@
 //! A table's definition while statements edit it, with everything still referred to by name.
 
-use super::{check_name, columns, indexes, references};
+use super::{check_name, checks, columns, indexes, references};
 use crate::catalog::{
-    Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, data_type_of, same_name,
-    with_collation,
+    Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, same_name, with_collation,
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
-use crate::sql::bind;
 use crate::sql::parse::{
     ColumnDefinition, Constraint, ForeignKeyDefinition, IndexDefinition, IndexKind, IndexPart,
     Options, TableName, TypeName,
@@ -26,6 +24,7 @@ pub(super) struct Blueprint {
     pub columns: Vec<ColumnDefinition>,
     pub indexes: Vec<PlannedIndex>,
     pub foreign_keys: Vec<ForeignKeyDefinition>,
+    /// Without the columns' own.
     pub checks: Vec<Check>,
 }
 
@@ -99,7 +98,7 @@ impl Blueprint {
             columns: schema.columns.iter().map(|column| column.definition.clone()).collect(),
             indexes: indexes.collect(),
             foreign_keys: foreign_keys.collect(),
-            checks: schema.checks.clone(),
+            checks: schema.checks.iter().filter(|check| !check.of_column).cloned().collect(),
         })
     }
 
@@ -113,7 +112,7 @@ impl Blueprint {
 
     /// Makes the indexes take all of a column whose new type has no room for their prefixes.
     pub fn widen_prefixes(&mut self, column: &str, new_type: &TypeName) {
-        let room = match data_type_of(new_type, Collation::BINARY) {
+        let room = match new_type.data_type(Collation::BINARY) {
             Ok(DataType::Str { max_chars, .. }) => max_chars,
             _ => 0,
         };
@@ -182,7 +181,8 @@ impl Blueprint {
                     |name: &String| !self.checks.iter().any(|check| same_name(&check.name, name));
                 let name = name
                     .or_else(|| (1..).map(|number| format!("CONSTRAINT_{number}")).find(is_free));
-                self.checks.push(Check { name: name.unwrap_or_default(), condition: *condition });
+                let (name, condition) = (name.unwrap_or_default(), *condition);
+                self.checks.push(Check { name, condition, of_column: false });
             }
         }
     }
@@ -222,18 +222,7 @@ impl Blueprint {
         indexes::build(&self.indexes, &mut schema, scope)?;
         schema.foreign_keys = references::build(&self.foreign_keys, &schema)?;
         columns::check_expressions(&schema, scope)?;
-        for check in self.checks {
-            match bind::row_expression(scope, &schema, &check.condition) {
-                Ok(_) => schema.checks.push(check),
-                Err(error) if lacks_support(&error) => {
-                    scope.note(
-                        Code::NotSupported,
-                        format!("CHECK `{}` was skipped: {error}", check.name),
-                    );
-                }
-                Err(error) => return Err(error),
-            }
-        }
+        checks::build(self.checks, &mut schema, scope)?;
         schema.options =
             with_collation(Options { auto_increment: None, ..self.options }, self.collation);
         Ok(schema)

@@ -4,9 +4,7 @@ use sqlparser::ast;
 
 use super::blueprint::{Blueprint, lacks_support};
 use super::check_name;
-use crate::catalog::{
-    Column, ColumnDefault, StorageEngine, TableSchema, collation_among, data_type_of, same_name,
-};
+use crate::catalog::{Column, ColumnDefault, StorageEngine, TableSchema, same_name};
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::query::{Expr, ExprKind};
@@ -57,15 +55,8 @@ fn build_one(
 ) -> Result<Column> {
     let name = definition.name.clone();
     check_name(&name, "column", Code::WrongColumnName)?;
-    let mut collation = collation_among(
-        definition.charset.as_deref(),
-        definition.collation.as_deref(),
-        table.collation,
-    )?;
-    if std::mem::take(&mut definition.type_name.binary) {
-        collation = collation.charset().bin_collation();
-    }
-    let data_type = data_type_of(&definition.type_name, collation)?;
+    let data_type = definition.data_type(table.collation)?;
+    definition.type_name.binary = false;
     check_type(&definition, &data_type, table, scope)?;
 
     let primary = table.indexes.iter().filter(|index| index.definition.kind == IndexKind::Primary);

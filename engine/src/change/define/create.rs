@@ -6,7 +6,7 @@ use sqlparser::ast;
 
 use super::blueprint::{Blueprint, lacks_support};
 use super::columns::check_distinct;
-use super::{check_name, drop, references, table_exists};
+use super::{check_name, check_not_system, drop, references, table_exists};
 use crate::catalog::{Column, ColumnDefault, Database, Draft, Object, StorageEngine, Table, View};
 use crate::change::rows::{Edits, Inserter, Tolerance};
 use crate::change::{Outcome, Scope};
@@ -25,6 +25,7 @@ pub(super) fn database(
     draft: &mut Draft<'_>,
 ) -> Result<Outcome> {
     check_name(name, "database", Code::WrongDatabaseName)?;
+    check_not_system(name)?;
     if draft.snapshot().database(name).is_ok() {
         if if_exists != IfExists::Replace {
             let error = Error::new(
@@ -35,7 +36,8 @@ pub(super) fn database(
         }
         drop::database(name, false, scope, draft)?;
     }
-    draft.put_database(name, Database::new(options.collation_or(Collation::DEFAULT)?));
+    let collation = options.collation_or(Collation::DEFAULT)?;
+    draft.put_database(name, Database::new(collation, options.comment.clone()));
     Ok(Outcome { affected_rows: 1, ..Outcome::default() })
 }
 
@@ -45,6 +47,7 @@ pub(super) fn table(
     draft: &mut Draft<'_>,
 ) -> Result<Outcome> {
     let (database, name) = (scope.database_of(&create.name)?.to_owned(), &create.name.name);
+    check_not_system(&database)?;
     let home = draft.snapshot().database(&database)?;
     let collation = home.options.collation_or(Collation::DEFAULT)?;
     let existing = match create.temporary {
@@ -188,8 +191,16 @@ pub(super) fn view(
 ) -> Result<()> {
     let database = scope.database_of(name)?;
     check_name(&name.name, "view", Code::WrongTableName)?;
+    check_not_system(database)?;
     match (draft.snapshot().database(database)?.objects.get(&name.name), if_exists) {
-        (None, _) | (Some(Object::View(_)), IfExists::Replace) => {}
+        (None, IfExists::Alter) => {
+            return Err(draft.snapshot().no_such_table(database, &name.name));
+        }
+        (None, _) | (Some(Object::View(_)), IfExists::Replace | IfExists::Alter) => {}
+        (Some(_), IfExists::Replace | IfExists::Alter) => {
+            let message = format!("'{database}.{}' is not of type 'VIEW'", name.name);
+            return Err(Error::new(Code::WrongObject, message));
+        }
         (Some(_), _) => {
             return scope.tolerate(if_exists == IfExists::Skip, table_exists(&name.name));
         }

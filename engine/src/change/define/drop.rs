@@ -1,5 +1,6 @@
 //! DROP and TRUNCATE.
 
+use super::check_not_system;
 use super::references::check_unreferenced;
 use crate::catalog::{Draft, Object, Table};
 use crate::change::{Outcome, Scope};
@@ -13,6 +14,7 @@ pub(super) fn database(
     scope: &Scope<'_>,
     draft: &mut Draft<'_>,
 ) -> Result<Outcome> {
+    check_not_system(name)?;
     let Ok(database) = draft.snapshot().database(name) else {
         let error = Error::new(
             Code::CannotDropDatabase,

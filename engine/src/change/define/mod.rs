@@ -3,6 +3,7 @@
 mod alter;
 mod analyze;
 mod blueprint;
+mod checks;
 mod columns;
 mod create;
 mod drop;
@@ -12,7 +13,7 @@ mod references;
 mod rename;
 
 use super::{Outcome, Scope};
-use crate::catalog::Draft;
+use crate::catalog::{Draft, is_information_schema};
 use crate::error::{Code, Error, Result};
 use crate::sql::parse::Definition;
 
@@ -70,6 +71,14 @@ fn check_name(name: &str, kind: &str, code: Code) -> Result<()> {
         return Err(Error::new(Code::NameTooLong, message));
     }
     Ok(())
+}
+
+fn check_not_system(database: &str) -> Result<()> {
+    if !is_information_schema(database) {
+        return Ok(());
+    }
+    let message = format!("Access denied to database '{database}': it can only be read");
+    Err(Error::new(Code::DatabaseDenied, message))
 }
 
 fn table_exists(name: &str) -> Error {

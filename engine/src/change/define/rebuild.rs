@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::catalog::{Column, ColumnDefault, Draft, Table, TableSchema};
+use crate::catalog::{Column, ColumnDefault, Draft, ForeignKey, Table, TableSchema};
 use crate::change::Scope;
 use crate::change::rows::{Edits, Inserter, Tolerance};
 use crate::error::{Code, Error, Result};
@@ -57,8 +57,8 @@ fn keeps_rows(old: &TableSchema, new: &TableSchema, sources: &[Option<usize>]) -
     let keeps_column = |(at, source): (usize, &Option<usize>)| {
         let (Some(old), new) = (old.columns.get(at), &new.columns[at]) else { return false };
         *source == Some(at)
-            && (&old.data_type, old.nullable) == (&new.data_type, new.nullable)
-            && old.definition.type_name == new.definition.type_name
+            && has_same_type(old, new)
+            && old.nullable == new.nullable
             && old.definition.generated == new.definition.generated
             && old.definition.auto_increment >= new.definition.auto_increment
     };
@@ -66,6 +66,10 @@ fn keeps_rows(old: &TableSchema, new: &TableSchema, sources: &[Option<usize>]) -
         && sources.iter().enumerate().all(keeps_column)
         && new.checks.iter().all(|check| old.checks.contains(check))
         && new.foreign_keys.iter().all(|key| old.foreign_keys.contains(key))
+}
+
+fn has_same_type(old: &Column, new: &Column) -> bool {
+    old.data_type == new.data_type && old.definition.type_name == new.definition.type_name
 }
 
 fn copy_rows(
@@ -80,6 +84,12 @@ fn copy_rows(
         Inserter::new(&mut edits, new, Duplicates::Fail, Tolerance::of(scope, false))?;
     let counted = new.schema.auto_increment_column().and_then(|column| sources[column]);
     inserter.keeps_zero = counted.is_some() && counted == old.schema.auto_increment_column();
+    let is_copied = |at: &usize| {
+        sources[*at].is_some_and(|source| {
+            has_same_type(&old.schema.columns[source], &new.schema.columns[*at])
+        })
+    };
+    inserter.copied = (0..sources.len()).filter(is_copied).collect();
     inserter.skip_foreign_keys();
     for_each_row(old, |row| {
         for ((at, column), source) in new.schema.columns.iter().enumerate().zip(sources) {
@@ -106,7 +116,7 @@ fn copy_rows(
         inserter.add_row()
     })?;
     edits.finish(draft)?;
-    check_new_foreign_keys(&old.schema, &new.schema, scope, draft)
+    check_new_foreign_keys(&old.schema, &new.schema, sources, scope, draft)
 }
 
 /// MariaDB numbers some errors otherwise when it converts a column than when it stores a value.
@@ -138,15 +148,25 @@ fn conversion_error(error: Error, from: &Column, to: &Column, value: &Value) -> 
 fn check_new_foreign_keys(
     old: &TableSchema,
     new: &TableSchema,
+    sources: &[Option<usize>],
     scope: &Scope<'_>,
     draft: &Draft<'_>,
 ) -> Result<()> {
-    if !scope.settings.foreign_key_checks
-        || new.foreign_keys.iter().all(|key| old.foreign_keys.contains(key))
-    {
+    let is_new = |key: &&ForeignKey| {
+        let was = key.columns.iter().map(|column| sources[*column]);
+        !old.foreign_keys.iter().any(|old| {
+            (&old.name, &old.parent_database, &old.parent_table)
+                == (&key.name, &key.parent_database, &key.parent_table)
+                && old.columns.iter().copied().map(Some).eq(was.clone())
+                && (old.parent_columns == key.parent_columns || key.refers_to(new))
+        })
+    };
+    let foreign_keys: Vec<_> = new.foreign_keys.iter().filter(is_new).cloned().collect();
+    if !scope.settings.foreign_key_checks || foreign_keys.is_empty() {
         return Ok(());
     }
     let table = draft.snapshot().table(&new.database, &new.name)?;
+    let table = Arc::new(table.with_schema(TableSchema { foreign_keys, ..new.clone() }));
     let mut edits = Edits::new(scope, draft);
     let target = edits.open(&table)?;
     for_each_row(&table, |row| {

@@ -1,14 +1,15 @@
 //! RENAME TABLE, and the new names of columns in what refers to them.
 
-use sqlparser::ast;
-use sqlparser::dialect::MySqlDialect;
-use sqlparser::tokenizer::{Token, Tokenizer};
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+
+use sqlparser::ast::{self, VisitMut, VisitorMut};
 
 use super::{check_name, references, table_exists};
-use crate::catalog::{Draft, Object, SchemaVersion, TableSchema, View, same_name, sql_of};
+use crate::catalog::{Draft, Object, SchemaVersion, TableSchema, View};
 use crate::change::Scope;
-use crate::error::{Code, Error, Result};
-use crate::sql::parse::{self, TableName};
+use crate::error::{Code, Result};
+use crate::sql::parse::TableName;
 
 pub(super) fn table(
     from: &TableName,
@@ -59,27 +60,39 @@ pub(super) fn rename_among<'a>(
     }
 }
 
-/// Renames the words of an expression that are not the names of functions.
-pub(super) fn rename_in(expr: &mut ast::Expr, rename: &dyn Fn(&mut String)) -> Result<()> {
-    let tokens = Tokenizer::new(&MySqlDialect {}, &sql_of(expr)).with_unescape(false).tokenize();
-    let tokens = tokens.map_err(|error| Error::new(Code::Syntax, error.to_string()))?;
-    let (mut text, mut is_changed) = (String::new(), false);
-    for (at, token) in tokens.iter().enumerate() {
-        if let Token::Word(word) = token
-            && tokens.get(at + 1) != Some(&Token::LParen)
-        {
-            let mut name = word.value.clone();
-            rename(&mut name);
-            if !same_name(&name, &word.value) {
-                text += &format!("`{}`", name.replace('`', "``"));
-                is_changed = true;
-                continue;
+/// Renames the columns that an expression reads.
+pub(super) fn rename_in(expr: &mut ast::Expr, rename: &dyn Fn(&mut String)) {
+    let ControlFlow::Continue(()) = expr.visit(&mut Renamer { rename, is_unit_next: false });
+}
+
+struct Renamer<'a> {
+    rename: &'a dyn Fn(&mut String),
+    /// The DAY of `TIMESTAMPADD(DAY, ...)` is parsed as a name.
+    is_unit_next: bool,
+}
+
+impl VisitorMut for Renamer<'_> {
+    type Break = Infallible;
+
+    fn pre_visit_expr(&mut self, expr: &mut ast::Expr) -> ControlFlow<Infallible> {
+        let is_unit = std::mem::take(&mut self.is_unit_next);
+        let column = match expr {
+            ast::Expr::Identifier(name) if !is_unit => Some(name),
+            ast::Expr::CompoundIdentifier(parts) => parts.last_mut(),
+            ast::Expr::Function(call) => {
+                let name = call.name.to_string().to_ascii_lowercase();
+                self.is_unit_next = matches!(name.as_str(), "timestampadd" | "timestampdiff");
+                None
+            }
+            _ => None,
+        };
+        if let Some(column) = column {
+            let mut name = column.value.clone();
+            (self.rename)(&mut name);
+            if name != column.value {
+                *column = ast::Ident::with_quote('`', name);
             }
         }
-        text += &token.to_string();
+        ControlFlow::Continue(())
     }
-    if is_changed {
-        *expr = parse::expression(&text)?;
-    }
-    Ok(())
 }

@@ -47,6 +47,8 @@ pub(in crate::change) struct Edits<'a> {
     rows_seen: u64,
     /// A cascade failed partway, so not even IGNORE can go on.
     pub(super) is_torn: bool,
+    /// The tables whose updates have led to the cascade that is under way.
+    pub(super) updating: Vec<TargetId>,
 }
 
 impl<'a> Edits<'a> {
@@ -61,6 +63,7 @@ impl<'a> Edits<'a> {
             targets: Vec::new(),
             rows_seen: 0,
             is_torn: false,
+            updating: Vec::new(),
         }
     }
 

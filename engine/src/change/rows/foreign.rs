@@ -1,5 +1,6 @@
 //! Foreign keys, checked and cascaded row by row as InnoDB does it.
 
+use std::cmp::Ordering;
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -86,20 +87,36 @@ impl Edits<'_> {
         }
         for link in self.parents(id).iter() {
             let is_kept = old.is_some_and(|old| !link.differs(old, new));
-            if !is_kept && !link.has_null(new) && !self.has_parent(id, link, new)? {
+            if !is_kept && !link.has_null(new) && !self.has_parent(id, link, old, new)? {
                 return Err(link.failure(Code::NoReferencedRow));
             }
         }
         Ok(())
     }
 
-    fn has_parent(&mut self, id: TargetId, link: &Link, row: &[Value]) -> Result<bool> {
+    fn has_parent(
+        &mut self,
+        id: TargetId,
+        link: &Link,
+        old: Option<&[Value]>,
+        row: &[Value],
+    ) -> Result<bool> {
         let Some(parent) = &link.other else { return Ok(false) };
         let Some(key) = link.key_for(parent, &link.child, row) else { return Ok(false) };
         let parent_id = self.open(&parent.table)?;
-        let is_own_parent =
-            parent_id == id && parent.columns.iter().map(|column| &row[*column]).eq(&key);
-        Ok(is_own_parent || !self.target(parent_id).writer.find(parent.index, &key, 1)?.is_empty())
+        let has_key = |row: &[Value]| {
+            let equal = |(column, value): (&usize, &Value)| {
+                let comparison = parent.table.schema.columns[*column].data_type.comparison();
+                comparison.compare(&row[*column], value).is_some_and(Ordering::is_eq)
+            };
+            parent_id == id && parent.columns.iter().zip(&key).all(equal)
+        };
+        if has_key(row) {
+            return Ok(true);
+        }
+        // The row that is being replaced is still in the index, and is no parent.
+        let needed = 1 + usize::from(old.is_some_and(has_key));
+        Ok(self.target(parent_id).writer.find(parent.index, &key, needed)?.len() == needed)
     }
 
     /// Updates a row or without `new` deletes it, and then does as its children's keys say.
@@ -132,9 +149,12 @@ impl Edits<'_> {
             Some(new) => self.target(id).writer.update(handle, old, new),
             None => self.target(id).writer.delete(handle, old),
         }
+        let ancestors = self.updating.len();
+        self.updating.extend(new.map(|_| id));
         for link in touched().filter(|link| link.action(new) != ReferenceAction::Restrict) {
             self.cascade(id, link, old, new, depth + 1).inspect_err(|_| self.is_torn = true)?;
         }
+        self.updating.truncate(ancestors);
         Ok(())
     }
 
@@ -171,6 +191,10 @@ impl Edits<'_> {
                     continue;
                 }
             };
+            // InnoDB refuses a cascade of updates that comes back to a table.
+            if self.updating.contains(&child_id) {
+                return Err(link.failure(Code::RowIsReferenced));
+            }
             let mut changed = row.clone();
             for (column, value) in
                 child.columns.iter().zip(key.ok_or_else(|| link.failure(Code::RowIsReferenced))?)

@@ -3,12 +3,11 @@
 use std::sync::Arc;
 
 use super::edits::{Edits, TargetId, duplicate_entry};
-use super::modify::list_sources;
 use super::{Rules, Tolerance};
 use crate::catalog::{ColumnDefault, Table};
 use crate::change::Outcome;
 use crate::error::{Code, Error, Result};
-use crate::query::{BoundQuery, Expr, Output, Query, Slot, SlotInfo};
+use crate::query::{BoundQuery, Expr, Output, Query, Relation, Slot, SlotInfo};
 use crate::sql::bind::{self, NamedColumns};
 use crate::sql::parse::{Assignment, Cell, Duplicates, Insert, InsertSource, ValueRows};
 use crate::storage::RowHandle;
@@ -55,10 +54,8 @@ fn put_out_all_columns(query: &mut BoundQuery) -> Vec<NamedColumns> {
     let BoundQuery { slots, sources, query: Query::Select(select) } = query else {
         return Vec::new();
     };
-    let mut tables = Vec::new();
-    if select.group_by.is_empty() && select.aggregates.is_empty() && !select.distinct {
-        select.from.iter().for_each(|from| list_sources(from, &mut tables));
-    }
+    let from = select.from.as_ref().filter(|_| !select.is_grouped() && !select.distinct);
+    let tables = from.map(Relation::sources).unwrap_or_default();
     let mut put_out = |slot: &Slot| {
         let info = SlotInfo { column: None, nullable: true, ..slots[slot.0].clone() };
         select.outputs.push(Output {
@@ -87,6 +84,8 @@ pub(in crate::change) struct Inserter<'e, 'a> {
     auto_increment: Option<usize>,
     /// Whether 0 stays 0 in the AUTO_INCREMENT column.
     pub keeps_zero: bool,
+    /// The columns whose values come unchanged from a column of the same definition.
+    pub copied: Vec<usize>,
     row: Vec<Value>,
     is_given: Vec<bool>,
     insert_id: Option<u64>,
@@ -110,6 +109,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
             keeps_zero: edits.scope.settings.no_auto_value_on_zero,
             edits,
             duplicates,
+            copied: Vec::new(),
             updates: Vec::new(),
             beside: Vec::new(),
             auto_increment: table.schema.auto_increment_column(),
@@ -335,7 +335,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
             self.row[column] = self.rules.store_counter(column, number)?;
             generated = Some(number);
         }
-        self.rules.finish(&mut self.row)?;
+        self.rules.finish(&mut self.row, |column| !self.copied.contains(&column))?;
         Ok(generated)
     }
 

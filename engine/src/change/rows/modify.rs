@@ -102,6 +102,13 @@ impl RowFinder {
                     let result =
                         change(edits, FoundRow { position, target: *target, handle, old, outputs });
                     edits.end_row(result, ignore)?;
+                } else if !self.assignments.is_empty() {
+                    let message = format!(
+                        "Can't find record in '{}': a foreign key changed its primary key. \
+                         Update the tables in separate statements",
+                        self.tables[position].1.schema.name
+                    );
+                    return Err(Error::new(Code::RowNotFound, message));
                 }
             }
             Ok(())
@@ -133,8 +140,7 @@ pub(super) fn bind_delete(delete: &Delete, environment: &dyn Environment) -> Res
     let mut finder = RowFinder::new(bind::query(environment, &delete.rows)?, Vec::new());
     let select = finder.select()?;
     select.outputs.clear();
-    let mut sources = Vec::new();
-    select.from.iter().for_each(|from| list_sources(from, &mut sources));
+    let sources = select.from.as_ref().map(Relation::sources).unwrap_or_default();
     if delete.targets.is_empty() {
         sources.iter().try_for_each(|source| finder.add_table(*source))?;
     }
@@ -152,18 +158,6 @@ pub(super) fn bind_delete(delete: &Delete, environment: &dyn Environment) -> Res
         finder.add_table(*sources.iter().find(is_named).ok_or_else(unknown)?)?;
     }
     Ok(finder)
-}
-
-pub(super) fn list_sources(relation: &Relation, sources: &mut Vec<SourceId>) {
-    match relation {
-        Relation::Table(source)
-        | Relation::Derived { source, .. }
-        | Relation::JsonTable { source, .. } => sources.push(*source),
-        Relation::Join { left, right, .. } => {
-            list_sources(left, sources);
-            list_sources(right, sources);
-        }
-    }
 }
 
 pub(super) fn delete(delete: &Delete, edits: &mut Edits<'_>) -> Result<Outcome> {

@@ -193,13 +193,9 @@ impl<'a> Rules<'a> {
         Ok(())
     }
 
-    /// Makes a row with every other value in place fit to be stored.
-    pub fn finish(&self, row: &mut [Value]) -> Result<()> {
-        self.finish_columns(row, |_| true)
-    }
-
-    /// A value that is not new was stored under an earlier `sql_mode`, and stays as it is.
-    fn finish_columns(&self, row: &mut [Value], is_new: impl Fn(usize) -> bool) -> Result<()> {
+    /// Makes a row with every other value in place fit to be stored. A value that is not new was
+    /// stored under an earlier `sql_mode`, and stays as it is.
+    pub fn finish(&self, row: &mut [Value], is_new: impl Fn(usize) -> bool) -> Result<()> {
         for at in 0..row.len() {
             if row[at].is_null() && self.schema.columns[at].definition.generated.is_none() {
                 self.mend_null(at, row)?;
@@ -215,7 +211,7 @@ impl<'a> Rules<'a> {
         }
         for (condition, check) in self.checks.iter().zip(&self.schema.checks) {
             if self.evaluate(condition, row)?.truth() == Some(false) {
-                return Err(self.check_failed(&check.name));
+                return Err(self.check_failed(&check.name, check.of_column));
             }
         }
         Ok(())
@@ -228,7 +224,7 @@ impl<'a> Rules<'a> {
         new: &mut [Value],
         assigned: &[usize],
     ) -> Result<bool> {
-        self.finish_columns(new, |at| assigned.contains(&at))?;
+        self.finish(new, |at| assigned.contains(&at))?;
         if old == new {
             return Ok(false);
         }
@@ -240,7 +236,7 @@ impl<'a> Rules<'a> {
             }
         }
         if is_stamped {
-            self.finish(new)?;
+            self.finish(new, |_| false)?;
         }
         Ok(true)
     }
@@ -289,7 +285,7 @@ impl<'a> Rules<'a> {
     fn check_narrowed(&self, column: &Column, value: &mut Value) -> Result<()> {
         match value {
             Value::Str(text) if !crate::function::is_json(text) => {
-                Err(self.check_failed(&format!("{}.{}", self.schema.name, column.name)))
+                Err(self.check_failed(&column.name, true))
             }
             Value::Date(_) | Value::DateTime(_) if self.forbids_date(value) => {
                 let (name, row) = (&column.name, self.row_number);
@@ -319,8 +315,9 @@ impl<'a> Rules<'a> {
         }
     }
 
-    fn check_failed(&self, name: &str) -> Error {
+    fn check_failed(&self, name: &str, of_column: bool) -> Error {
         let (database, table) = (&self.schema.database, &self.schema.name);
+        let name = if of_column { &format!("{table}.{name}") } else { name };
         Error::new(
             Code::CheckFailed,
             format!("CONSTRAINT `{name}` failed for `{database}`.`{table}`"),

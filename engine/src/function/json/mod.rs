@@ -24,6 +24,9 @@ const CHANGES: &[super::Parameter] = &[Text, Bytes, JsonValue];
 
 pub(super) const FUNCTIONS: &[Builtin] = &[
     Builtin::new("as json", &[Any, Any], json, as_json).taking_nulls(),
+    Builtin::new("as truth", &[Any], varchar::<5>, |c| {
+        ok(if c.integer(0) == 0 { "false" } else { "true" })
+    }),
     Builtin::new("as number", &[Text], unquoted_type, |c| {
         ok(match c.bytes(0) {
             b"true" => &b"1"[..],

@@ -16,7 +16,6 @@ use crate::optimizer::Switch;
 use crate::optimizer::estimate::Test;
 use crate::optimizer::hints::Policy;
 use crate::optimizer::range::{RangeScan, parts_of};
-use crate::optimizer::syntax::boolean;
 use crate::optimizer::top_k::Picker;
 use crate::plan::{AccessMethod, IndexMerge, IndexRanges, MergeKind};
 use crate::query::{Expr, ExprKind, HintKind};
@@ -129,7 +128,7 @@ impl TableReader<'_> {
     ) -> Result<Option<Merge>> {
         let mut scans = Vec::new();
         for (index, branches) in by_index {
-            match self.keyed_by(index).scan(&[&boolean(ExprKind::Or(branches))])? {
+            match self.keyed_by(index).scan(&[&Expr::condition(ExprKind::Or(branches))])? {
                 Some(scan) => scans.push(scan.ranges),
                 None => return Ok(None),
             }

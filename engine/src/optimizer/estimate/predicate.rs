@@ -7,8 +7,8 @@ use super::selectivity::selectivity;
 use super::{Load, Place};
 use crate::cost::{Clause, Meter, Prices, TestShape, TestWork};
 use crate::error::Result;
+use crate::optimizer::conditions::all_of;
 use crate::optimizer::slots::SlotSet;
-use crate::optimizer::syntax::all_of;
 use crate::plan::Selectivity;
 use crate::query::Expr;
 

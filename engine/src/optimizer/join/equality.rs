@@ -9,8 +9,8 @@ use std::collections::BTreeMap;
 
 use super::set::MemberSet;
 use crate::optimizer::Switch;
+use crate::optimizer::conditions::equality;
 use crate::optimizer::context::Context;
-use crate::optimizer::syntax::equality;
 use crate::query::{Expr, Slot};
 use crate::value::Comparison;
 

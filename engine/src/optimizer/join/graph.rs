@@ -9,10 +9,10 @@
 use super::set::MemberSet;
 use crate::error::{Code, Error, Result};
 use crate::optimizer::Switch;
+use crate::optimizer::conditions::equality;
 use crate::optimizer::context::Context;
 use crate::optimizer::hints::{Hints, Policy, has};
 use crate::optimizer::slots::{SlotSet, parameters, reads_of};
-use crate::optimizer::syntax::equality;
 use crate::plan::JoinKind;
 use crate::query::{
     CompareOp, Expr, ExprKind, Hint, HintKind, JoinOperator, Query, Relation, Select, SourceId,

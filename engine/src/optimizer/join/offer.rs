@@ -15,9 +15,9 @@ use crate::cost::Locality;
 use crate::error::Result;
 use crate::optimizer::Switch;
 use crate::optimizer::access::Binding;
+use crate::optimizer::conditions::equality;
 use crate::optimizer::estimate::{Conjunction, Load, Test, disorder, distinct_values};
 use crate::optimizer::hints::{Hints, Objection, Policy};
-use crate::optimizer::syntax::equality;
 use crate::plan::{HashKey, JoinKind, Side};
 use crate::query::HintKind;
 

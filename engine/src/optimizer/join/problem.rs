@@ -11,10 +11,10 @@ use super::set::MemberSet;
 use crate::cost::Width;
 use crate::error::{Code, Error, Result};
 use crate::optimizer::access::TableReader;
+use crate::optimizer::conditions::all_of;
 use crate::optimizer::context::Context;
 use crate::optimizer::estimate::{Load, Place, Remainder, Test};
 use crate::optimizer::slots::{SlotSet, parameters, reads_of};
-use crate::optimizer::syntax::{all_of, boolean};
 use crate::plan::JoinKind;
 use crate::query::{Expr, ExprKind, Hint, Slot, SourceKind};
 
@@ -220,7 +220,11 @@ impl<'a> Problem<'a> {
         };
         let own =
             |branch: &Expr| all_of(branch.clone().into_conjuncts().into_iter().filter(is_local));
-        branches.iter().map(own).collect::<Option<_>>().map(|parts| boolean(ExprKind::Or(parts)))
+        branches
+            .iter()
+            .map(own)
+            .collect::<Option<_>>()
+            .map(|parts| Expr::condition(ExprKind::Or(parts)))
     }
 
     fn add_member(&mut self, item: Item, local: Vec<Test>, kept: &SlotSet) -> Result<()> {

@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 
 use super::{Rewrite, Rewriter};
 use crate::optimizer::Switch;
+use crate::optimizer::conditions::add_to;
 use crate::optimizer::hints::{Hints, Policy};
 use crate::optimizer::slots::{SlotSet, reads_of, relation_slots, substitute};
-use crate::optimizer::syntax::add_to;
 use crate::query::{Expr, HintKind, JoinOperator, Query, Relation, Select, Slot, SortKey, Source};
 
 /// Each use of an output copies it, so views on views of large expressions could grow without end.

@@ -8,8 +8,8 @@
 use std::collections::BTreeMap;
 
 use super::{Rewrite, Rewriter};
+use crate::optimizer::conditions::{add_to, all_of};
 use crate::optimizer::slots::{reads, substitute};
-use crate::optimizer::syntax::{add_to, all_of};
 use crate::query::{Expr, ExprKind, JoinOperator, Query, Relation, Select, Slot, Source};
 
 pub(super) fn push(select: &mut Select, rewriter: &mut Rewriter) {

@@ -8,8 +8,8 @@
 //! join for that order and for one row.
 
 use crate::function::AggregateFunction;
+use crate::optimizer::conditions::add_to;
 use crate::optimizer::slots::reads_of;
-use crate::optimizer::syntax::{add_to, boolean};
 use crate::query::{Expr, ExprKind, Relation, Select, Source, SourceKind};
 
 /// The indexed column of which a block wants nothing but the least or the greatest value.
@@ -48,6 +48,6 @@ impl<'a> Extreme<'a> {
 /// NULLs come first in an index, so only MIN has to get past them.
 pub(super) fn skip_nulls(select: &mut Select, sources: &[Source]) {
     let extreme = Extreme::of(select, sources).filter(|it| it.nullable && !it.is_greatest);
-    let is_null = extreme.map(|it| boolean(ExprKind::IsNull(Box::new(it.column.clone()))));
-    add_to(&mut select.filter, is_null.map(|test| boolean(ExprKind::Not(Box::new(test)))));
+    let is_null = extreme.map(|it| Expr::condition(ExprKind::IsNull(Box::new(it.column.clone()))));
+    add_to(&mut select.filter, is_null.map(|test| Expr::condition(ExprKind::Not(Box::new(test)))));
 }

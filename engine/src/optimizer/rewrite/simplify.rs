@@ -8,7 +8,7 @@
 //! Only the ANDs, ORs and NOTs at the top of a clause are touched. Once each NOT is below them,
 //! NULL and false have the same effect there.
 
-use crate::optimizer::syntax::{all_of, boolean};
+use crate::optimizer::conditions::all_of;
 use crate::query::{CompareOp, Expr, ExprKind, Relation, Select};
 use crate::value::Value;
 
@@ -37,7 +37,7 @@ fn simplify_clause(clause: &mut Option<Expr>) {
 }
 
 fn truth(value: bool) -> Expr {
-    boolean(ExprKind::Const(Value::Int(value.into())))
+    Expr::condition(ExprKind::Const(Value::Int(value.into())))
 }
 
 fn is(expr: &Expr, value: bool) -> bool {
@@ -60,12 +60,12 @@ fn normal(expr: Expr, negated: bool) -> Expr {
                 (Some(a), Some(b)) => truth(comparison.compare(a, b).is_some_and(|o| op.holds(o))),
                 (Some(_), None) => {
                     let op = op.flipped();
-                    boolean(ExprKind::Compare { op, comparison, left: right, right: left })
+                    Expr::condition(ExprKind::Compare { op, comparison, left: right, right: left })
                 }
-                _ => boolean(ExprKind::Compare { op, comparison, left, right }),
+                _ => Expr::condition(ExprKind::Compare { op, comparison, left, right }),
             }
         }
-        kind if negated => boolean(ExprKind::Not(Box::new(Expr { kind, ..expr }))),
+        kind if negated => Expr::condition(ExprKind::Not(Box::new(Expr { kind, ..expr }))),
         kind => Expr { kind, ..expr },
     }
 }
@@ -93,7 +93,7 @@ fn disjunction(arguments: impl IntoIterator<Item = Expr>) -> Expr {
     }
     let shared = shared_conjuncts(&branches);
     if shared.is_empty() {
-        return boolean(ExprKind::Or(branches));
+        return Expr::condition(ExprKind::Or(branches));
     }
     let remainders = branches.into_iter().map(|branch| {
         conjunction(branch.into_conjuncts().into_iter().filter(|expr| !shared.contains(expr)))

@@ -18,13 +18,13 @@ pub(super) use self::tables::definitions;
 use super::execution::Execution;
 use super::listing::Listing;
 use super::query::Planned;
-use super::quoting::literal;
 use super::state::lock;
 use crate::catalog::{Object, SchemaVersion, Table, View};
 use crate::change;
 use crate::error::{Code, Error, Result};
 use crate::plan::Plan;
 use crate::query::{Source, SourceKind};
+use crate::quoting::literal;
 use crate::sql::bind;
 use crate::sql::parse::{self, Statement};
 

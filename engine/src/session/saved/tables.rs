@@ -3,8 +3,8 @@
 use super::trees::Trees;
 use crate::cost::{Cost, Resource};
 use crate::plan::Plan;
+use crate::quoting::literal;
 use crate::session::listing::{Builder, Listing};
-use crate::session::quoting::literal;
 use crate::value::{DataType, Value};
 
 /// One plan, ready to be listed.

@@ -2,30 +2,30 @@
 
 use std::io::{self, Write};
 
-use mysql_common::constants::StatusFlags;
+use mysql_common::constants::{Command, StatusFlags};
 
 use super::channel::Channel;
 use super::statements::Statements;
 use crate::error::{Code, Error, Result};
+use crate::quoting::identifier;
 use crate::session::api::Session;
-use crate::session::quoting::identifier;
 use crate::session::reply::Summary;
 use crate::sql::parse::first_statement;
 
-const QUIT: u8 = 0x01;
-const INIT_DB: u8 = 0x02;
-const QUERY: u8 = 0x03;
-const FIELD_LIST: u8 = 0x04;
-const STATISTICS: u8 = 0x09;
-const PROCESS_KILL: u8 = 0x0C;
-const PING: u8 = 0x0E;
-const PREPARE: u8 = 0x16;
-const EXECUTE: u8 = 0x17;
-const SEND_LONG_DATA: u8 = 0x18;
-const CLOSE_STATEMENT: u8 = 0x19;
-const RESET_STATEMENT: u8 = 0x1A;
-const SET_OPTION: u8 = 0x1B;
-const RESET_CONNECTION: u8 = 0x1F;
+const QUIT: u8 = Command::COM_QUIT as u8;
+const INIT_DB: u8 = Command::COM_INIT_DB as u8;
+const QUERY: u8 = Command::COM_QUERY as u8;
+const FIELD_LIST: u8 = Command::COM_FIELD_LIST as u8;
+const STATISTICS: u8 = Command::COM_STATISTICS as u8;
+const PROCESS_KILL: u8 = Command::COM_PROCESS_KILL as u8;
+const PING: u8 = Command::COM_PING as u8;
+const PREPARE: u8 = Command::COM_STMT_PREPARE as u8;
+const EXECUTE: u8 = Command::COM_STMT_EXECUTE as u8;
+const SEND_LONG_DATA: u8 = Command::COM_STMT_SEND_LONG_DATA as u8;
+const CLOSE_STATEMENT: u8 = Command::COM_STMT_CLOSE as u8;
+const RESET_STATEMENT: u8 = Command::COM_STMT_RESET as u8;
+const SET_OPTION: u8 = Command::COM_SET_OPTION as u8;
+const RESET_CONNECTION: u8 = Command::COM_RESET_CONNECTION as u8;
 
 pub(super) fn answer_all(channel: &mut Channel, session: &mut Session) -> io::Result<()> {
     let mut statements = Statements::default();

@@ -11,8 +11,8 @@ use sha2::{Digest, Sha256};
 use super::ServerOptions;
 use super::channel::{Channel, UTF8};
 use crate::error::{Code, Error};
+use crate::quoting::identifier;
 use crate::session::api::Session;
-use crate::session::quoting::identifier;
 use crate::session::state::{VERSION, lock};
 
 const CAPABILITIES: CapabilityFlags = CapabilityFlags::CLIENT_LONG_PASSWORD

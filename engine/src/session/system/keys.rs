@@ -154,7 +154,7 @@ pub(super) fn checks(entries: &[Entry]) -> Listing {
         .text("CONSTRAINT_SCHEMA", |(table, _)| &table.database)
         .text("TABLE_NAME", |(table, _)| &table.name)
         .text("CONSTRAINT_NAME", |(_, check)| &check.name)
-        .text("LEVEL", |_| "Table")
+        .text("LEVEL", |(_, check)| if check.of_column { "Column" } else { "Table" })
         .text("CHECK_CLAUSE", |(_, check)| sql_of(&check.condition))
         .done()
 }

@@ -8,10 +8,9 @@ pub(super) mod server;
 use super::execution::Execution;
 use super::listing::Listing;
 use crate::catalog::Table;
+pub(super) use crate::catalog::{INFORMATION_SCHEMA, is_information_schema};
 use crate::error::{Code, Error, Result};
 use crate::sql::parse::VariableScope::{Global, Session};
-
-pub(super) const INFORMATION_SCHEMA: &str = "information_schema";
 
 type Lister = fn(&Execution<'_>) -> Listing;
 
@@ -38,10 +37,6 @@ const TABLES: &[(&str, Lister)] = &[
     ("TRIGGERS", |_| objects::triggers()),
     ("VIEWS", |e| objects::views(&objects::all(e))),
 ];
-
-pub(super) fn is_information_schema(database: &str) -> bool {
-    database.eq_ignore_ascii_case(INFORMATION_SCHEMA)
-}
 
 pub(super) fn table_names() -> impl Iterator<Item = &'static str> {
     TABLES.iter().map(|(name, _)| *name)

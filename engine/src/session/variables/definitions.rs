@@ -178,7 +178,7 @@ fn set_storage_engine(variables: &mut Variables, value: &Value) -> Result<()> {
     let Some(engine) = known.iter().find(|engine| engine.eq_ignore_ascii_case(&name)) else {
         return Err(wrong_value("default_storage_engine", value, "use InnoDB, Aria or MEMORY"));
     };
-    variables.default_storage_engine = (*engine).to_owned();
+    variables.default_storage_engine = if *engine == "HEAP" { "MEMORY" } else { engine }.to_owned();
     Ok(())
 }
 

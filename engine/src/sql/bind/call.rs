@@ -285,12 +285,7 @@ pub(super) fn as_json(operand: Operand) -> Expr {
         other => other.collation().is_some() || other.is_temporal(),
     };
     let text = if fold::is_predicate(&operand.expr) {
-        let is_false = fold::not(operand.expr.clone());
-        let branches = vec![
-            (operand.expr, Operand::text("true").expr),
-            (is_false, Operand::text("false").expr),
-        ];
-        fold::case(branches, Operand::null().expr, DataType::varchar(5))
+        fold::builtin("as truth", vec![operand.expr], DataType::varchar(5))
     } else {
         operand.string(Collation::DEFAULT)
     };

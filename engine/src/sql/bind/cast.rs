@@ -27,15 +27,23 @@ impl Binder<'_> {
                 string_type(&operand, length, collation)
             }
             Ast::Binary(length) => string_type(&operand, *length, Collation::BINARY),
-            Ast::Decimal(_)
-            | Ast::Dec(_)
-            | Ast::Double(_)
-            | Ast::Float(_)
-            | Ast::Real
-            | Ast::Date
-            | Ast::Datetime(_)
-            | Ast::Time(..)
-            | Ast::JSON => DataType::from_ast(target, collation)?,
+            Ast::Decimal(digits) | Ast::Dec(digits) => {
+                let (precision, scale) = sizes(digits);
+                DataType::declared_decimal(precision, scale)?
+            }
+            Ast::Double(digits) | Ast::Float(digits) => {
+                let (length, scale) = sizes(digits);
+                DataType::declared_float(matches!(target, Ast::Float(_)), length, scale)?
+            }
+            Ast::Real => DataType::DOUBLE,
+            Ast::Date => DataType::Date,
+            Ast::Datetime(digits) => {
+                DataType::DateTime { digits: DataType::second_digits(*digits, "datetime")? }
+            }
+            Ast::Time(digits, ast::TimezoneInfo::None) => {
+                DataType::Time { digits: DataType::second_digits(*digits, "time")? }
+            }
+            Ast::JSON => DataType::json(),
             _ => return Err(Error::unsupported(format_args!("CAST to {target}"))),
         };
         Ok(self.cast_to(operand, to))
@@ -54,6 +62,17 @@ impl Binder<'_> {
         let is_binary = to.collation() == Some(Collation::BINARY);
         let strength = if is_binary { Strength::Column } else { Strength::Converted };
         Operand::new(cast(expr, to, CastKind::Explicit), strength)
+    }
+}
+
+/// A negative scale becomes one that is too large.
+fn sizes(digits: &ast::ExactNumberInfo) -> (Option<u64>, Option<u64>) {
+    match *digits {
+        ast::ExactNumberInfo::None => (None, None),
+        ast::ExactNumberInfo::Precision(length) => (Some(length), None),
+        ast::ExactNumberInfo::PrecisionAndScale(length, scale) => {
+            (Some(length), Some(scale.cast_unsigned()))
+        }
     }
 }
 

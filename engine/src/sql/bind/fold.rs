@@ -81,7 +81,11 @@ pub(super) fn not_if(negated: bool, expr: Expr) -> Expr {
 /// Whether its values are only 0, 1 and NULL, by its very form.
 pub(super) fn is_predicate(expr: &Expr) -> bool {
     match &expr.kind {
-        ExprKind::Slot(_) | ExprKind::Case { .. } | ExprKind::Coalesce(_) => false,
+        ExprKind::Slot(_) => false,
+        ExprKind::Case { branches, otherwise } => {
+            branches.iter().all(|(_, then)| is_predicate(then)) && is_predicate(otherwise)
+        }
+        ExprKind::Coalesce(choices) => choices.iter().all(is_predicate),
         ExprKind::Const(value) => {
             expr.data_type == DataType::BOOLEAN && matches!(value, Value::Null | Value::Int(0 | 1))
         }

@@ -6,9 +6,10 @@ use sqlparser::ast::{self, JsonTableColumn, JsonTableColumnErrorHandling};
 
 use super::binder::{Binder, column_info};
 use crate::catalog::Column;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::function::{Fallback, JsonColumn, JsonPath, JsonTable};
 use crate::query::{Relation, SourceId, SourceKind};
+use crate::sql::parse;
 use crate::value::{Collation, DataType};
 
 impl Binder<'_> {
@@ -56,9 +57,13 @@ fn column(definition: &JsonTableColumn, flat: &mut Vec<Column>) -> Result<JsonCo
             on_empty,
             on_error,
         }) => {
-            let (data_type, path) =
-                (DataType::from_ast(r#type, Collation::DEFAULT)?, JsonPath::parse(&text(path))?);
-            flat.push(Column::new(&name.value, data_type.clone(), true));
+            let definition = parse::column_type(&r#type.to_string())?;
+            if definition.type_name.stand_in().is_some() {
+                return Err(Error::unsupported(format_args!("the type {type} in JSON_TABLE")));
+            }
+            let data_type = definition.data_type(Collation::DEFAULT)?;
+            let path = JsonPath::parse(&text(path))?;
+            flat.push(Column { definition, ..Column::new(&name.value, data_type.clone(), true) });
             if *exists {
                 return Ok(JsonColumn::Exists { data_type, path });
             }

@@ -106,7 +106,7 @@ impl Binder<'_> {
             let name = &definition.alias.name.value;
             if with.cte_tables[..at].iter().any(|other| same_name(&other.alias.name.value, name)) {
                 return Err(Error::new(
-                    Code::DuplicateAlias,
+                    Code::DuplicateQueryName,
                     format!("Duplicate query name '{name}' in WITH clause"),
                 ));
             }

@@ -66,6 +66,8 @@ pub(crate) enum IfExists {
     Fail,
     Skip,
     Replace,
+    /// As `Replace`, and it has to be taken.
+    Alter,
 }
 
 /// What ANALYZE TABLE does about histograms.
@@ -122,9 +124,11 @@ pub(crate) struct ColumnDefinition {
     pub auto_increment: bool,
     /// `AS (expression)`, virtual or stored.
     pub generated: Option<ast::Expr>,
-    /// Whether a generated column is declared STORED. Every one is.
+    /// Whether a generated column is declared STORED. The engine stores the others too.
     pub stored: bool,
     pub invisible: bool,
+    /// Its own CHECK, which goes where it goes.
+    pub check: Option<ast::Expr>,
     pub comment: Option<String>,
 }
 

@@ -9,6 +9,7 @@
 //! - A variable is one unquoted identifier, with its `@` or `@@` and its dots.
 //! - Every string is single-quoted, or hexadecimal if it is not UTF-8. `0x41` is a number.
 //! - A placeholder is `?` and its byte offset in the text.
+//! - A type in JSON_TABLE is a custom one, named by its text, which [`column_type`] reads.
 
 mod change;
 mod definition;
@@ -49,6 +50,11 @@ pub(crate) fn query(sql: &str) -> Result<Box<ast::Query>> {
 /// Parses an expression, such as a column's default.
 pub(crate) fn expression(sql: &str) -> Result<ast::Expr> {
     whole(sql.as_bytes(), |grammar, _| grammar.expr())
+}
+
+/// Parses a type with its sign and collation, as a column without a name.
+pub(crate) fn column_type(sql: &str) -> Result<ColumnDefinition> {
+    whole(sql.as_bytes(), |grammar, _| grammar.column_type())
 }
 
 fn whole<'a, T>(

@@ -83,7 +83,7 @@ fn token(lexeme: Lexeme<'_>) -> Parsed<Token> {
         Kind::Number => Token::Number(utf8(text)?, false),
         Kind::Text => match String::from_utf8(unquote(text).into_owned()) {
             Ok(text) => Token::SingleQuotedString(text),
-            Err(binary) => Token::HexStringLiteral(hex(binary.as_bytes())),
+            Err(binary) => Token::HexStringLiteral(hex::encode_upper(binary.as_bytes())),
         },
         // `0x41` is a number where one is wanted, and `X'41'` never is.
         Kind::Hex if text[0] == b'0' => Token::Number(utf8(text)?, false),
@@ -99,11 +99,6 @@ fn token(lexeme: Lexeme<'_>) -> Parsed<Token> {
         }
         Kind::Symbol => symbol(text),
     })
-}
-
-fn hex(bytes: &[u8]) -> String {
-    let nibbles = bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]);
-    nibbles.map(|nibble| char::from(b"0123456789ABCDEF"[usize::from(nibble)])).collect()
 }
 
 fn digits(lexeme: Lexeme<'_>, radix: u32) -> Parsed<&str> {

@@ -575,3 +575,67 @@ SET sql_mode = 'NO_ZERO_IN_DATE';
 UPDATE mended SET a = 1;
 SET sql_mode = DEFAULT;
 SELECT a, b, d FROM mended;
+SET sql_mode = 'NO_ZERO_IN_DATE';
+ALTER TABLE mended ADD first_of_all INT FIRST;
+SET sql_mode = DEFAULT;
+SELECT a, b, d FROM mended;
+
+-- A truth is true or false in JSON, whatever its form, and is drawn once
+SELECT JSON_ARRAY(seq IS TRUE, seq IS NOT FALSE, IF(seq, seq > 1, seq < 1), COALESCE(seq > 1), NULLIF(seq > 1, 1), seq + 0) FROM seq_0_to_2 ORDER BY seq;
+SELECT COUNT(*) FROM seq_1_to_300 WHERE JSON_ARRAY(RAND() < 0.5) IN ('[true]', '[false]');
+
+-- JSON_TABLE has the types of a table
+SELECT * FROM JSON_TABLE('[1]', '$[*]' COLUMNS (a TEXT(100) PATH '$', b FIXED(5,2) PATH '$', c LONG VARCHAR PATH '$', d NATIONAL CHAR(3) PATH '$', e INT(3) ZEROFILL PATH '$', f CHAR(3) BINARY PATH '$', g BOOL PATH '$')) j;
+
+-- A renamed column is renamed where it is read, and a keyword is not
+CREATE TABLE keywords (date DATETIME, day INT, next DATETIME AS (date + INTERVAL day DAY) STORED, later DATETIME AS (TIMESTAMPADD(DAY, day, date)) STORED, CHECK (CAST(date AS DATE) > '2000-01-01'));
+ALTER TABLE keywords RENAME COLUMN date TO moment, RENAME COLUMN day TO `a``day`;
+INSERT INTO keywords (moment, `a``day`) VALUES ('1999-01-01', 1);
+INSERT INTO keywords (moment, `a``day`) VALUES ('2001-01-01', 2);
+SELECT * FROM keywords;
+
+-- A column's own check goes where the column goes, and the table's stay
+CREATE TABLE checked (a INT CHECK (a > 0), CONSTRAINT a CHECK (a < 9));
+CREATE TABLE checked (a INT CHECK (a > 0), b INT, c INT, d INT CHECK (d > c), CONSTRAINT b CHECK (c > 0));
+ALTER TABLE checked RENAME COLUMN a TO z, MODIFY b BIGINT, DROP d;
+SELECT level FROM information_schema.check_constraints WHERE constraint_schema = DATABASE() AND table_name = 'checked' ORDER BY 1;
+INSERT INTO checked VALUES (-1, 1, 1);
+INSERT INTO checked VALUES (1, 1, -1);
+ALTER TABLE checked MODIFY z BIGINT;
+INSERT INTO checked VALUES (-1, 1, 1);
+SELECT * FROM checked;
+
+-- A row is not the child of what it was
+CREATE TABLE own_parent (name VARCHAR(5) PRIMARY KEY, up VARCHAR(5), FOREIGN KEY (up) REFERENCES own_parent (name) ON UPDATE CASCADE);
+INSERT INTO own_parent VALUES ('a', NULL), ('c', 'C');
+UPDATE own_parent SET name = 'b', up = 'A' WHERE name = 'a';
+UPDATE own_parent SET name = 'b', up = 'b' WHERE name = 'a';
+UPDATE own_parent SET name = 'd' WHERE name = 'b';
+SELECT * FROM own_parent ORDER BY name;
+
+-- An assignment is not lost to a cascade, and only new foreign keys are checked
+CREATE TABLE moved_parent (id INT PRIMARY KEY);
+CREATE TABLE moved_child (id INT PRIMARY KEY, n INT, FOREIGN KEY (id) REFERENCES moved_parent (id) ON UPDATE CASCADE);
+INSERT INTO moved_parent VALUES (1);
+INSERT INTO moved_child VALUES (1, 0);
+UPDATE moved_parent p STRAIGHT_JOIN moved_child c ON c.id = p.id SET p.id = 2, c.n = 1;
+SET foreign_key_checks = 0;
+INSERT INTO moved_child VALUES (7, 1);
+SET foreign_key_checks = 1;
+ALTER TABLE moved_child MODIFY n INT FIRST;
+SELECT * FROM moved_child ORDER BY id;
+
+-- What is missing or the server's own is not made
+ALTER VIEW missing_view AS SELECT 1;
+ALTER VIEW checked AS SELECT 1;
+CREATE OR REPLACE VIEW checked AS SELECT 1;
+CREATE DATABASE INFORMATION_schema;
+DROP DATABASE information_schema;
+CREATE TABLE information_schema.mine (a INT);
+WITH w AS (SELECT 1), W AS (SELECT 2) SELECT * FROM w;
+SET default_storage_engine = heap;
+SELECT @@default_storage_engine;
+SET default_storage_engine = DEFAULT;
+ALTER DATABASE COMMENT 'it''s';
+ALTER DATABASE COLLATE utf8mb4_uca1400_ai_ci;
+SELECT schema_comment FROM information_schema.schemata WHERE schema_name = DATABASE();

@@ -36,7 +36,7 @@ impl Grammar<'_, '_> {
         self.eat("ONLINE");
         self.refuse(&["IGNORE TABLE"])?;
         if self.eat("VIEW") {
-            return self.view(IfExists::Replace).map(Statement::Define);
+            return self.view(IfExists::Alter).map(Statement::Define);
         }
         if self.eat_any(&["DATABASE", "SCHEMA"]) {
             let is_named = self.at_name() && !self.at_any(&["CHARACTER", "CHARSET", "COMMENT"]);

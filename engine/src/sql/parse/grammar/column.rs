@@ -44,7 +44,6 @@ const TYPE_SYNONYMS: &[(&str, &str)] = &[
 const IDLE_ATTRIBUTES: &[&str] = &[
     "VIRTUAL",
     "VISIBLE",
-    "SIGNED",
     "ENABLE",
     "COLUMN_FORMAT FIXED",
     "COLUMN_FORMAT DYNAMIC",
@@ -77,12 +76,12 @@ impl Grammar<'_, '_> {
             column.auto_increment = true;
             constraints.push(key_on(&column.name, IndexKind::Unique));
         } else {
-            let is_national = self.eat("NATIONAL") || self.at_any(&["NCHAR", "NVARCHAR"]);
-            column.charset = is_national.then(|| "utf8mb3".to_owned());
-            column.type_name = self.type_name()?;
+            column = ColumnDefinition { name: column.name, ..self.column_type()? };
         }
         loop {
-            if let Some(constraint) = self.column_constraint(&column.name)? {
+            if column.check.is_none() && self.eat("CHECK") {
+                column.check = Some(self.check_condition()?);
+            } else if let Some(constraint) = self.column_constraint(&column.name)? {
                 constraints.push(constraint);
             } else if self.eat("SERIAL DEFAULT VALUE") {
                 (column.nullable, column.auto_increment) = (Some(false), true);
@@ -91,6 +90,18 @@ impl Grammar<'_, '_> {
                 return Ok(column);
             }
         }
+    }
+
+    /// A type with its sign and collation, as a column without a name.
+    pub(in crate::sql::parse) fn column_type(&mut self) -> Parsed<ColumnDefinition> {
+        let is_national = self.eat("NATIONAL") || self.at_any(&["NCHAR", "NVARCHAR"]);
+        let mut column = ColumnDefinition {
+            charset: is_national.then(|| "utf8mb3".to_owned()),
+            type_name: self.type_name()?,
+            ..Default::default()
+        };
+        while self.type_attribute(&mut column)? {}
+        Ok(column)
     }
 
     fn type_name(&mut self) -> Parsed<TypeName> {
@@ -114,11 +125,9 @@ impl Grammar<'_, '_> {
         Ok(type_name)
     }
 
-    /// Reads one attribute, or returns false if none comes next.
-    fn column_attribute(&mut self, column: &mut ColumnDefinition) -> Parsed<bool> {
-        if let Some(nullable) = self.choose(&[("NULL", true), ("NOT NULL", false)]) {
-            column.nullable = Some(nullable);
-        } else if self.eat("UNSIGNED") {
+    /// Reads one attribute of the type, or returns false if none comes next.
+    fn type_attribute(&mut self, column: &mut ColumnDefinition) -> Parsed<bool> {
+        if self.eat("UNSIGNED") {
             column.type_name.unsigned = true;
         } else if self.eat("ZEROFILL") {
             column.type_name.zerofill = true;
@@ -130,6 +139,16 @@ impl Grammar<'_, '_> {
         } else if self.eat("COLLATE") {
             column.collation =
                 Some(self.any_name()?).filter(|name| !name.eq_ignore_ascii_case("DEFAULT"));
+        } else {
+            return Ok(self.eat("SIGNED"));
+        }
+        Ok(true)
+    }
+
+    /// Reads one attribute, or returns false if none comes next.
+    fn column_attribute(&mut self, column: &mut ColumnDefinition) -> Parsed<bool> {
+        if let Some(nullable) = self.choose(&[("NULL", true), ("NOT NULL", false)]) {
+            column.nullable = Some(nullable);
         } else if self.eat("DEFAULT") {
             column.default = Some(self.default_value()?);
         } else if self.eat("ON UPDATE") {
@@ -156,7 +175,7 @@ impl Grammar<'_, '_> {
         } else if self.eat_any(&["STORED", "PERSISTENT"]) {
             column.stored = true;
         } else {
-            return Ok(self.eat_any(IDLE_ATTRIBUTES));
+            return Ok(self.eat_any(IDLE_ATTRIBUTES) || self.type_attribute(column)?);
         }
         Ok(true)
     }
@@ -202,7 +221,7 @@ impl Grammar<'_, '_> {
         } else if self.at("REFERENCES") {
             self.references(name, None, vec![column.to_owned()])?
         } else if self.eat("CHECK") {
-            self.check(name.or(Some(column.to_owned())))?
+            self.check(name)?
         } else {
             return Ok(None);
         }))
@@ -295,10 +314,14 @@ impl Grammar<'_, '_> {
     }
 
     fn check(&mut self, name: Option<String>) -> Parsed<Constraint> {
-        let condition = Box::new(self.stored(|g| g.enclosed(Self::expr))?);
+        Ok(Constraint::Check { name, condition: Box::new(self.check_condition()?) })
+    }
+
+    fn check_condition(&mut self) -> Parsed<Expr> {
+        let condition = self.stored(|g| g.enclosed(Self::expr))?;
         self.refuse(&["NOT ENFORCED"])?;
         self.eat("ENFORCED");
-        Ok(Constraint::Check { name, condition })
+        Ok(condition)
     }
 
     fn references(

@@ -6,9 +6,7 @@ use sqlparser::ast::{
 };
 use sqlparser::tokenizer::Token;
 
-use super::{Fault, Grammar, Parsed};
-use crate::catalog::collation_among;
-use crate::value::Collation;
+use super::{Grammar, Parsed};
 
 impl Grammar<'_, '_> {
     /// What follows the word JSON_TABLE.
@@ -59,16 +57,8 @@ impl Grammar<'_, '_> {
     }
 
     fn json_column_type(&mut self) -> Parsed<DataType> {
-        let data_type = self.delegate(|parser| parser.parse_data_type())?;
-        let (charset, collation) =
-            (self.charset_of_type()?, self.after("COLLATE", Self::any_name)?);
-        if charset.is_none() && collation.is_none() {
-            return Ok(data_type);
-        }
-        let collation =
-            collation_among(charset.as_deref(), collation.as_deref(), Collation::DEFAULT);
-        let name = Ident::new(collation.map_err(Fault::Other)?.name());
-        Ok(DataType::Collate(Box::new(data_type), vec![name].into()))
+        let (_, text) = self.spelled(Self::column_type)?;
+        Ok(DataType::Custom(vec![Ident::new(text)].into(), Vec::new()))
     }
 
     fn json_fallback(&mut self) -> Parsed<Option<JsonTableColumnErrorHandling>> {

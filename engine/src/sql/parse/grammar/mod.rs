@@ -1,7 +1,7 @@
 //! MariaDB's grammar, on sqlparser's `Parser`.
 //!
-//! sqlparser reads calls, CASE, casts and types. The rules here cover what it lacks or
-//! reads as another database would: operators, joins, and the statements around queries.
+//! sqlparser reads calls, CASE and the types of casts. The rules here cover what it lacks or reads
+//! as another database would: operators, joins, and the statements around queries.
 
 mod alter;
 mod change;

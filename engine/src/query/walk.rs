@@ -1,21 +1,21 @@
-//! Taking bound queries apart, and putting conditions together.
+//! Takes bound queries apart.
 
-use crate::query::{CompareOp, Expr, ExprKind, Query, Relation, Select, Slot, SortKey, SourceId};
-use crate::value::{Comparison, DataType};
+use super::{CompareOp, Expr, ExprKind, Query, Relation, Select, Slot, SortKey, SourceId};
+use crate::value::Comparison;
 
 /// The two sides of a comparison, and its domain.
-pub(super) type Sides<'a> = (&'a Expr, &'a Expr, Comparison);
+pub(crate) type Sides<'a> = (&'a Expr, &'a Expr, Comparison);
 
 impl Expr {
     /// Visits this expression and all below it, but not the inside of subqueries.
-    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         visit(self);
         for child in self.children() {
             child.walk(visit);
         }
     }
 
-    pub(super) fn as_slot(&self) -> Option<Slot> {
+    pub fn as_slot(&self) -> Option<Slot> {
         match self.kind {
             ExprKind::Slot(slot) => Some(slot),
             _ => None,
@@ -23,7 +23,7 @@ impl Expr {
     }
 
     /// The sides of `a = b`, both ways round.
-    pub(super) fn as_equality(&self) -> Option<[Sides<'_>; 2]> {
+    pub fn as_equality(&self) -> Option<[Sides<'_>; 2]> {
         match &self.kind {
             ExprKind::Compare { op: CompareOp::Eq, comparison, left, right } => {
                 Some([(left, right, *comparison), (right, left, *comparison)])
@@ -32,13 +32,13 @@ impl Expr {
         }
     }
 
-    pub(super) fn has_subquery(&self) -> bool {
+    pub fn has_subquery(&self) -> bool {
         matches!(self.kind, ExprKind::Subquery { .. })
             || self.children().into_iter().any(Expr::has_subquery)
     }
 
     /// Whether two evaluations on the same row may differ.
-    pub(crate) fn may_vary(&self) -> bool {
+    pub fn may_vary(&self) -> bool {
         let own = match &self.kind {
             ExprKind::Call { function, .. } => function.is_volatile(),
             ExprKind::Subquery { query, .. } => query.may_vary(),
@@ -48,12 +48,12 @@ impl Expr {
     }
 
     /// Whether it can be moved, copied or used as a key without changing the result or the work.
-    pub(super) fn is_plain(&self) -> bool {
+    pub fn is_plain(&self) -> bool {
         !self.has_subquery() && !self.may_vary()
     }
 
     /// The arguments of an AND, or the expression itself.
-    pub(super) fn into_conjuncts(self) -> Vec<Expr> {
+    pub fn into_conjuncts(self) -> Vec<Expr> {
         match self.kind {
             ExprKind::And(list) => list.into_iter().flat_map(Expr::into_conjuncts).collect(),
             _ => vec![self],
@@ -61,34 +61,13 @@ impl Expr {
     }
 }
 
-/// An expression whose value is true, false or NULL.
-pub(super) fn boolean(kind: ExprKind) -> Expr {
-    Expr { kind, data_type: DataType::BOOLEAN }
-}
-
-pub(super) fn equality(left: Expr, right: Expr, comparison: Comparison) -> Expr {
-    let (left, right) = (Box::new(left), Box::new(right));
-    boolean(ExprKind::Compare { op: CompareOp::Eq, comparison, left, right })
-}
-
-/// The AND of some conditions, or `None` if there are none.
-pub(super) fn all_of(conditions: impl IntoIterator<Item = Expr>) -> Option<Expr> {
-    let mut list: Vec<Expr> = conditions.into_iter().flat_map(Expr::into_conjuncts).collect();
-    if list.len() > 1 { Some(boolean(ExprKind::And(list))) } else { list.pop() }
-}
-
-/// Adds conditions to a clause.
-pub(super) fn add_to(clause: &mut Option<Expr>, conditions: impl IntoIterator<Item = Expr>) {
-    *clause = all_of(clause.take().into_iter().chain(conditions));
-}
-
 impl Select {
-    pub(super) fn is_grouped(&self) -> bool {
+    pub fn is_grouped(&self) -> bool {
         !self.group_by.is_empty() || !self.aggregates.is_empty()
     }
 
     /// A copy of the clauses that apply to the join's rows.
-    pub(super) fn without_join(&self) -> Self {
+    pub fn without_join(&self) -> Self {
         Self {
             group_by: self.group_by.clone(),
             aggregates: self.aggregates.clone(),
@@ -102,18 +81,18 @@ impl Select {
     }
 
     /// Whether each row of its join that passes WHERE is a row of its result, duplicates aside.
-    pub(super) fn is_plain_join(&self) -> bool {
+    pub fn is_plain_join(&self) -> bool {
         self.from.is_some() && !self.is_grouped() && self.having.is_none() && self.limit.is_none()
     }
 
     /// The expressions that are evaluated on groups, or else on the rows that leave the join.
-    pub(super) fn late_exprs(&self) -> impl Iterator<Item = &Expr> {
+    pub fn late_exprs(&self) -> impl Iterator<Item = &Expr> {
         let outputs = self.outputs.iter().map(|output| &output.expr);
         outputs.chain(&self.having).chain(sort_exprs(&self.order_by))
     }
 
     /// The expressions that are evaluated to form groups.
-    pub(super) fn group_exprs(&self) -> impl Iterator<Item = &Expr> {
+    pub fn group_exprs(&self) -> impl Iterator<Item = &Expr> {
         let arguments = self.aggregates.iter().flat_map(|aggregate| {
             aggregate.arguments.iter().chain(sort_exprs(&aggregate.order_by))
         });
@@ -121,7 +100,7 @@ impl Select {
     }
 
     /// All of the block's own expressions, for rewriting.
-    pub(super) fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+    pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
         let mut exprs = self.from.as_mut().map(Relation::exprs_mut).unwrap_or_default();
         exprs.extend(self.filter.iter_mut().chain(&mut self.group_by).chain(&mut self.having));
         for aggregate in &mut self.aggregates {
@@ -134,13 +113,13 @@ impl Select {
     }
 }
 
-pub(super) fn sort_exprs(keys: &[SortKey]) -> impl Iterator<Item = &Expr> {
+pub(crate) fn sort_exprs(keys: &[SortKey]) -> impl Iterator<Item = &Expr> {
     keys.iter().map(|key| &key.expr)
 }
 
 impl Query {
     /// Its own expressions, without those of its derived tables and parts.
-    pub(super) fn exprs(&self) -> Vec<&Expr> {
+    pub fn exprs(&self) -> Vec<&Expr> {
         match self {
             Self::Select(select) => {
                 let mut exprs = select.from.as_ref().map(Relation::exprs).unwrap_or_default();
@@ -152,7 +131,7 @@ impl Query {
         }
     }
 
-    pub(super) fn exprs_mut(&mut self) -> Vec<&mut Expr> {
+    pub fn exprs_mut(&mut self) -> Vec<&mut Expr> {
         match self {
             Self::Select(select) => select.exprs_mut(),
             Self::Compound(compound) => compound.order_by.iter_mut().map(|k| &mut k.expr).collect(),
@@ -160,7 +139,7 @@ impl Query {
     }
 
     /// Its derived tables, or its parts.
-    pub(super) fn nested(&self) -> Vec<&Query> {
+    pub fn nested(&self) -> Vec<&Query> {
         match self {
             Self::Select(select) => {
                 select.from.iter().flat_map(Relation::derived).map(|(_, query)| query).collect()
@@ -169,7 +148,7 @@ impl Query {
         }
     }
 
-    pub(super) fn nested_mut(&mut self) -> Vec<&mut Query> {
+    pub fn nested_mut(&mut self) -> Vec<&mut Query> {
         match self {
             Self::Select(select) => {
                 select.from.as_mut().map(Relation::derived_mut).unwrap_or_default()
@@ -179,7 +158,7 @@ impl Query {
     }
 
     /// Visits this query and every query inside it.
-    pub(super) fn walk_queries<'a>(&'a self, visit: &mut dyn FnMut(&'a Query)) {
+    pub fn walk_queries<'a>(&'a self, visit: &mut dyn FnMut(&'a Query)) {
         visit(self);
         for expr in self.exprs() {
             expr.walk(&mut |part| {
@@ -194,11 +173,11 @@ impl Query {
     }
 
     /// Visits every expression at any depth.
-    pub(super) fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Expr)) {
         self.walk_queries(&mut |query| query.exprs().into_iter().for_each(|e| e.walk(visit)));
     }
 
-    pub(super) fn may_vary(&self) -> bool {
+    pub fn may_vary(&self) -> bool {
         self.exprs().into_iter().any(Expr::may_vary)
             || self.nested().into_iter().any(Query::may_vary)
     }
@@ -206,7 +185,7 @@ impl Query {
 
 impl Relation {
     /// Its tables, from the left.
-    pub(super) fn sources(&self) -> Vec<SourceId> {
+    pub fn sources(&self) -> Vec<SourceId> {
         match self {
             Self::Table(source) | Self::Derived { source, .. } | Self::JsonTable { source, .. } => {
                 vec![*source]
@@ -236,7 +215,7 @@ impl Relation {
     }
 
     /// Its derived tables, each with its query.
-    pub(super) fn derived(&self) -> Vec<(SourceId, &Query)> {
+    pub fn derived(&self) -> Vec<(SourceId, &Query)> {
         match self {
             Self::Table(_) | Self::JsonTable { .. } => Vec::new(),
             Self::Derived { source, query } => vec![(*source, query)],
