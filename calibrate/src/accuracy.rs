@@ -1,9 +1,9 @@
 //! How far costs are from times.
 
 use serde::{Deserialize, Serialize};
-use statrs::statistics::{Data, OrderStatistics};
 
 use crate::calibration::significant;
+use crate::timing::quantile;
 
 /// The factor by which a cost misses a time, in either direction: 1 is exact.
 pub fn q_error(cost_ms: f64, time_ms: f64) -> f64 {
@@ -27,9 +27,8 @@ impl Accuracy {
         if errors.is_empty() {
             return None;
         }
-        let mut errors = Data::new(errors);
         let [median_q_error, p90_q_error] =
-            [0.5, 0.9].map(|at| significant(errors.quantile(at), 4));
+            [0.5, 0.9].map(|at| significant(quantile(&errors, at), 4));
         Some(Self { median_q_error, p90_q_error })
     }
 }
@@ -38,7 +37,7 @@ impl Accuracy {
 /// log error: the median of time over cost.
 pub(crate) fn best_scale(pairs: impl IntoIterator<Item = (f64, f64)>) -> f64 {
     let ratios: Vec<f64> = positive(pairs).map(|(cost, time)| time / cost).collect();
-    if ratios.is_empty() { 1.0 } else { Data::new(ratios).quantile(0.5) }
+    if ratios.is_empty() { 1.0 } else { quantile(&ratios, 0.5) }
 }
 
 fn positive(pairs: impl IntoIterator<Item = (f64, f64)>) -> impl Iterator<Item = (f64, f64)> {

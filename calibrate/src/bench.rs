@@ -266,7 +266,7 @@ fn switch_off_query_cache(connection: &mut dyn Target) -> Result<()> {
 }
 
 fn set_buffer_pool(target: &mut dyn Target, bytes: u64) -> Result<()> {
-    if target.label() != "embedded" {
+    if !target.is_in_process() {
         return Err(Error::Options(
             "--buffer-pool is for the embedded engine; to time a server's disk reads, give \
              --rows more than its buffer pool holds"

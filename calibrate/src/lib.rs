@@ -17,9 +17,9 @@
 //!
 //! ```text
 //! bench      load the tables, and check each plan
+//! design     count x constant, by perturbation      true_rows  the counts at the rows really read
 //! measure    interleaved repeats                    timing     one time for each query
 //!                                                   pace       the machine's changing speed
-//! design     count x constant, by perturbation      true_rows  the counts at the rows really read
 //!                                                   fit        constants, intervals and ties
 //! contest    time the plans that could be chosen    regret     chosen over fastest
 //!                                                   advice     apply, or keep

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use costlab_probe::constants::CostsFile;
-use costlab_probe::{Flavor, Target, text};
+use costlab_probe::{Flavor, Target, spelling};
 use costlab_workloads::{Statistics, Workload, access_paths};
 
 use crate::{Error, Result};
@@ -96,7 +96,7 @@ fn find_engine(wanted: &str, known: &[String], target: &dyn Target) -> Result<St
     if let Some(engine) = known.iter().find(|engine| engine.eq_ignore_ascii_case(wanted)) {
         return Ok(engine.clone());
     }
-    let advice = match text::nearest(wanted, known.iter().map(String::as_str)) {
+    let advice = match spelling::nearest(wanted, known.iter().map(String::as_str)) {
         Some(nearest) => format!("did you mean {nearest}?"),
         None => format!("choose from {}", known.join(", ")),
     };

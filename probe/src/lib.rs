@@ -26,6 +26,7 @@ pub mod hints;
 pub mod interrupt;
 pub mod plan;
 mod read;
+pub mod spelling;
 pub mod sql;
 mod target;
 pub mod text;

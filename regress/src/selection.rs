@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use costlab_probe::text::nearest;
+use costlab_probe::spelling::nearest;
 use regex::{Regex, RegexBuilder};
 
 use crate::{Error, Result};

@@ -1,10 +1,9 @@
 //! A statement's rows, laid out as the `mysql` client lays them out.
 
-use std::fmt::Write;
-
 use console::{Alignment, measure_text_width, pad_str};
 use costlab_probe::{Row, Rows};
 use serde_json::{Value, json};
+use std::fmt::Write;
 
 use crate::escape;
 
@@ -106,9 +105,6 @@ fn texts(row: &Row) -> impl Iterator<Item = String> {
 fn text(bytes: &[u8]) -> String {
     match str::from_utf8(bytes) {
         Ok(text) => text.to_owned(),
-        Err(_) => bytes.iter().fold("0x".to_owned(), |mut hex, byte| {
-            let _ = write!(hex, "{byte:02X}");
-            hex
-        }),
+        Err(_) => format!("0x{}", hex::encode_upper(bytes)),
     }
 }

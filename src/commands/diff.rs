@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use costlab_regress::Both;
-use costlab_workloads::QuerySettings;
+use costlab_workloads::{QuerySettings, parse_fraction};
 
 use super::gate::{ReportArgs, SelectionArgs};
 use crate::exit::Outcome;
@@ -24,7 +24,7 @@ pub struct Args {
     new: PathBuf,
 
     /// How far costs and rows may move before it is drift: 0.2 or 20% [default: 20%]
-    #[arg(long, value_name = "FRACTION", value_parser = fraction)]
+    #[arg(long, value_name = "FRACTION", value_parser = parse_fraction)]
     tolerance: Option<f64>,
 
     #[command(flatten)]
@@ -44,15 +44,4 @@ pub fn run(mut args: Args) -> anyhow::Result<Outcome> {
     // Whoever names two files wants to see the plans.
     args.report.verbose |= !args.new.is_dir();
     args.report.print(&report)
-}
-
-fn fraction(text: &str) -> Result<f64, &'static str> {
-    let number = |text: &str| text.trim().parse::<f64>().ok();
-    let fraction = match text.strip_suffix('%') {
-        Some(percent) => number(percent).map(|percent| percent / 100.0),
-        // As in costlab.toml: a bare 20 is far more likely to mean 20% than 2000%.
-        None => number(text).filter(|fraction| *fraction < 5.0),
-    };
-    let fraction = fraction.filter(|fraction| fraction.is_finite() && *fraction >= 0.0);
-    fraction.ok_or("expected a fraction such as 0.2, or a percentage such as 20%")
 }

@@ -8,7 +8,7 @@ use anyhow::{Context, bail};
 use costlab_probe::constants::{self, Override};
 use costlab_probe::plan::CostTerm;
 use costlab_probe::sql::StatementKind;
-use costlab_probe::{Error, Flavor, Plan, Target, hints, text};
+use costlab_probe::{Error, Flavor, Plan, Target, hints, spelling, text};
 use costlab_reports::plan::Explanation;
 use costlab_workloads::{Query, Workload, statements};
 
@@ -125,7 +125,7 @@ fn query(argument: &str, workload: Option<&Workload>) -> anyhow::Result<Query> {
     if query.kind == StatementKind::Other {
         let names = queries.iter().map(|query| query.name.as_str());
         let is_name = !argument.contains(char::is_whitespace);
-        match text::nearest(argument, names.clone()).or(names.clone().next()) {
+        match spelling::nearest(argument, names.clone()).or(names.clone().next()) {
             Some(name) if is_name => {
                 bail!("the workload has no query `{argument}`; one of its names is `{name}`")
             }

@@ -4,9 +4,7 @@
 //! letters. Or a dump or a log holds a BLOB's raw bytes in a string: then they must reach the
 //! server unchanged, and the string is written again in hexadecimal.
 
-use std::fmt::Write;
-
-use costlab_probe::sql::{TokenKind, tokens, unescape};
+use costlab_probe::sql::{TokenKind, tokens, unquote};
 use costlab_probe::text::utf8_or_latin1;
 
 /// A script's encoding, as far as its statements have shown it.
@@ -60,7 +58,7 @@ impl Encoding {
                     && (is_binary || (is_foreign && self.keeps_foreign_bytes))
                 {
                     text.push_str(&utf8_or_latin1(&bytes[copied..token.start]));
-                    push_hexadecimal(raw, &mut text);
+                    text.push_str(&format!(" X'{}'", hex::encode_upper(unquote(raw))));
                     copied = token.end();
                 } else if is_foreign {
                     return None;
@@ -76,20 +74,4 @@ impl Encoding {
 /// when read as Latin-1.
 fn is_in_other_code_page(word: &[u8]) -> bool {
     word.split(u8::is_ascii).any(|run| run.len() >= 4 && std::str::from_utf8(run).is_err())
-}
-
-fn push_hexadecimal(literal: &[u8], text: &mut String) {
-    let quote = literal[0];
-    let inner = &literal[1..];
-    let mut bytes = inner.strip_suffix(&[quote]).unwrap_or(inner).iter().copied();
-    text.push_str(" X'");
-    while let Some(byte) = bytes.next() {
-        let value = match byte {
-            b'\\' => bytes.next().map_or(byte, unescape),
-            _ if byte == quote => bytes.next().unwrap_or(byte),
-            _ => byte,
-        };
-        let _ = write!(text, "{value:02X}");
-    }
-    text.push('\'');
 }

@@ -35,7 +35,7 @@ mod workload;
 
 pub use database::{Database, Statistics};
 pub use error::{Error, Result};
-pub use settings::{QuerySettings, Settings, parse_duration};
+pub use settings::{QuerySettings, Settings, parse_duration, parse_fraction};
 pub use split::{SplitError, Splitter, Statement, Statements, statements};
 pub use starter::Starter;
 pub use workload::{LoadOptions, Location, Origin, Query, Schema, Weight, Workload};

@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use costlab_probe::sql::{StatementKind, tokens};
-use costlab_probe::{interrupt, text};
+use costlab_probe::{interrupt, spelling};
 
 use crate::database::{head, names};
 use crate::source::Source;
@@ -28,7 +28,7 @@ pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
             workload
         }
         _ => {
-            let hint = match text::nearest(&path.to_string_lossy(), BUILT_IN) {
+            let hint = match spelling::nearest(&path.to_string_lossy(), BUILT_IN) {
                 Some(nearest) => format!("did you mean the built-in `{nearest}`?"),
                 None => "`costlab init` starts a folder".to_owned(),
             };

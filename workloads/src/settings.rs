@@ -5,7 +5,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use costlab_probe::sql::quote_literal;
-use costlab_probe::text;
+use costlab_probe::{spelling, text};
 use toml::Spanned;
 use toml::de::{DeString, DeTable, DeValue};
 
@@ -159,15 +159,10 @@ impl SettingsFile<'_> {
         table.iter().map(setting).collect()
     }
 
-    /// A bare 20 is refused: it is far more likely to mean 20% than 2000%.
     fn fraction(&self, value: &Value) -> Result<f64> {
-        let percent = value
-            .get_ref()
-            .as_str()
-            .and_then(|text| text.strip_suffix('%')?.trim().parse::<f64>().ok());
-        let fraction =
-            percent.map(|percent| percent / 100.0).or(number(value).filter(|number| *number < 5.0));
-        let fraction = fraction.filter(|fraction| fraction.is_finite() && *fraction >= 0.0);
+        let text = value.get_ref().as_str().map(str::to_owned);
+        let text = text.or_else(|| Some(number(value)?.to_string()));
+        let fraction = text.and_then(|text| parse_fraction(&text).ok());
         fraction.ok_or_else(|| {
             self.wrong(value, "expected a fraction such as 0.2, or a percentage such as \"20%\"")
         })
@@ -194,7 +189,7 @@ impl SettingsFile<'_> {
         if known.clone().any(|known| known == name) {
             return Ok(());
         }
-        let hint = match text::nearest(name, known.clone()) {
+        let hint = match spelling::nearest(name, known.clone()) {
             Some(nearest) => format!("did you mean `{nearest}`?"),
             None => {
                 format!("those known include {}", known.take(10).collect::<Vec<_>>().join(", "))
@@ -221,6 +216,18 @@ fn number(value: &Value) -> Option<f64> {
         _ => return None,
     };
     digits.parse().ok().filter(|number: &f64| number.is_finite())
+}
+
+/// Reads `0.2` or `20%`. A bare 20 is refused: it is far more likely to mean 20% than 2000%.
+pub fn parse_fraction(text: &str) -> Result<f64, String> {
+    let number = |text: &str| text.trim().parse::<f64>().ok();
+    let fraction = match text.strip_suffix('%') {
+        Some(percent) => number(percent).map(|percent| percent / 100.0),
+        None => number(text).filter(|fraction| *fraction < 5.0),
+    };
+    fraction
+        .filter(|fraction| fraction.is_finite() && *fraction >= 0.0)
+        .ok_or_else(|| "expected a fraction such as 0.2, or a percentage such as 20%".to_owned())
 }
 
 /// Reads `500ms`, `60s`, `2m`, `1h` or a number of seconds. The error says what was expected.

@@ -3,8 +3,8 @@
 //! A statement that costlab does not send gets no syntax error from the target, so a typing mistake
 //! in its first word must be found here.
 
+use costlab_probe::spelling;
 use costlab_probe::sql::Token;
-use costlab_probe::text;
 
 #[rustfmt::skip]
 const OTHERS: [&str; 52] = [
@@ -26,7 +26,7 @@ pub(crate) fn mistake(verb: Token) -> Option<String> {
         return None;
     }
     let word: String = verb.text.chars().take(30).collect();
-    let hint = match text::nearest(&word, EXPLAINED.into_iter().chain(OTHERS)) {
+    let hint = match spelling::nearest(&word, EXPLAINED.into_iter().chain(OTHERS)) {
         _ if word.contains('\u{a0}') => "; replace its no-break spaces with plain ones".to_owned(),
         Some(verb) => format!("; did you mean {verb}?"),
         None => String::new(),

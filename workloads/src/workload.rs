@@ -53,15 +53,7 @@ impl Workload {
         Database::prepare(self, target, statistics)
     }
 
-    /// Where its snapshots are, unless the user says otherwise.
-    pub fn default_snapshot_folder(&self) -> PathBuf {
-        match &self.origin {
-            Origin::Folder(folder) => folder.join("snapshots"),
-            _ => Path::new("snapshots").join(&self.name),
-        }
-    }
-
-    /// The [default snapshot folder](Self::default_snapshot_folder) of a workload that is not loaded.
+    /// Where the snapshots of a workload are, unless the user says otherwise.
     pub fn snapshot_folder_for(name_or_path: impl AsRef<Path>) -> PathBuf {
         let path = name_or_path.as_ref();
         match load::built_in(path) {

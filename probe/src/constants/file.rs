@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Deserialize;
 
 use super::{Constant, Error, Result, Setting};
-use crate::text;
+use crate::{spelling, text};
 
 /// The `fitted` values of a `costs.json`, as `calibrate` wrote it or someone edited it.
 #[derive(Clone, Debug)]
@@ -111,7 +111,7 @@ impl Entry {
 }
 
 fn unknown_name(name: &str, known: &[Constant]) -> String {
-    let advice = match text::nearest(name, known.iter().map(|constant| constant.id.name())) {
+    let advice = match spelling::nearest(name, known.iter().map(|constant| constant.id.name())) {
         Some(nearest) => format!("did you mean {nearest}?"),
         None => "was the file made for another kind of target?".to_owned(),
     };

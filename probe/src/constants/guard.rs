@@ -47,7 +47,7 @@ impl Override {
         if constants.is_empty() {
             return Err(Error::NoConstants(target.server().clone()));
         }
-        if target.label() != "embedded" && !allow_set_global {
+        if !target.is_in_process() && !allow_set_global {
             return Err(Error::NotAllowed(target.label().to_owned()));
         }
         let mut this = Self {

@@ -9,6 +9,6 @@ mod tokens;
 
 pub use costlab_engine::unescape;
 pub(crate) use kind::lifts_guard;
-pub use kind::{StatementKind, split_settings};
-pub use quote::{quote_identifier, quote_literal};
+pub use kind::{StatementKind, local_file, split_settings};
+pub use quote::{quote_identifier, quote_literal, unquote};
 pub use tokens::{Token, TokenKind, Tokens, tokens};

@@ -5,7 +5,7 @@ use std::fmt;
 use percent_encoding::percent_decode_str;
 use url::Url;
 
-use crate::{Error, Result, text};
+use crate::{Error, Result, spelling};
 
 const URL_PARAMETERS: [&str; 5] = ["socket", "ssl-mode", "ssl-ca", "ssl-cert", "ssl-key"];
 
@@ -58,7 +58,7 @@ fn parameter(name: &str, value: &str) -> Result<(String, String)> {
     if URL_PARAMETERS.contains(&name.as_str()) {
         return Ok((name, value.to_owned()));
     }
-    Err(invalid(match text::nearest(&name, URL_PARAMETERS) {
+    Err(invalid(match spelling::nearest(&name, URL_PARAMETERS) {
         Some(nearest) => format!("it has an unknown parameter (did you mean `{nearest}`?)"),
         None => format!("its parameters can only be {}", URL_PARAMETERS.join(", ")),
     }))

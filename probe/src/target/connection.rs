@@ -10,7 +10,7 @@ use super::{Flavor, Row, Rows, Server, Target, inserts, stored_functions};
 use crate::interrupt::{self, Watch};
 use crate::plan::CostUnit;
 use crate::sql::{self, StatementKind, quote_identifier};
-use crate::{Error, Plan, Refusal, Result, text};
+use crate::{Error, Plan, Refusal, Result, spelling, text};
 
 /// Errors that say nothing about the statement, and so must not become its verdict: a shutdown, a
 /// packet past the server's limit, network errors, and a kill by someone else.
@@ -148,7 +148,8 @@ impl Connection {
         // The engine says so itself.
         if refusal.code == UNKNOWN_VARIABLE && self.server.flavor != Flavor::Embedded {
             let known = self.query("SHOW SESSION VARIABLES")?.rows;
-            if let Some(name) = text::nearest(variable, known.iter().filter_map(|row| row.text(0)))
+            if let Some(name) =
+                spelling::nearest(variable, known.iter().filter_map(|row| row.text(0)))
             {
                 refusal.message += &format!("; did you mean '{name}'?");
             }

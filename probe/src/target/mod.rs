@@ -39,6 +39,11 @@ pub trait Target: Send {
     /// `embedded`, or the URL without its password.
     fn label(&self) -> &str;
 
+    /// Whether it is an engine inside this process, which no other client shares.
+    fn is_in_process(&self) -> bool {
+        self.label() == "embedded"
+    }
+
     /// The current database.
     fn database(&self) -> Option<&str>;
 

@@ -112,7 +112,7 @@ fn are_one_server(connections: &mut Both<Box<dyn Target>>) -> Result<bool> {
     let identities = Both::try_from_fn(|side| -> Result<_> {
         let target = connections[side].as_mut();
         if target.server().flavor == Flavor::Embedded {
-            let is_in_process = target.label() == "embedded";
+            let is_in_process = target.is_in_process();
             return Ok((!is_in_process).then(|| target.label().to_owned()));
         }
         let question = "SELECT CONCAT_WS(' ', @@hostname, @@port, @@datadir, VERSION())";

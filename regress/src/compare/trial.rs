@@ -6,10 +6,10 @@ use costlab_workloads::Query;
 
 use super::{Case, Comparison};
 use crate::error::attempt;
-use crate::verify::open_rows::{Settled, settled};
+use crate::verify::open_rows::{Settled, chooses_spellings, settled};
 use crate::verify::race::{Race, Stop};
 use crate::verify::reason_not_to_run;
-use crate::verify::rows::{Difference, Digest};
+use crate::verify::rows::{Difference, Digest, without_spelling};
 use crate::verify::timing::{Speed, TimingTest};
 use crate::{Both, Finding, Result, Side, Verdict, figures};
 
@@ -119,7 +119,9 @@ impl<'a> Comparison<'a> {
             return Ok(());
         };
         let tables = self.surveyors.base.tables(self.targets.side(Side::Base)?, race.query)?;
-        let excuse = match (settled(&race.query.sql, &tables, results.base.count), difference) {
+        let settled = settled(&race.query.sql, &tables, results.base.count);
+        let is_ordered = settled == Settled::RowsAndOrder;
+        let excuse = match (settled, difference) {
             (Settled::RowsAndOrder, _) => None,
             (_, Difference::Order) => return Ok(()),
             (Settled::Rows, _) | (Settled::Count(_), Difference::Count(_)) => None,
@@ -130,16 +132,32 @@ impl<'a> Comparison<'a> {
             finding.notes.push(format!("its rows are left open, as it has {excuse}"));
             return Ok(());
         }
+        let mut folded = Both::<Digest>::default();
         // A view or a stored function can hide what leaves the rows open, and live data moves.
         for side in [Side::Base, Side::Head] {
-            let again = race.result(self.targets, side)?;
-            let change = again.and_then(|again| Digest::difference(&results[side], &again));
+            let mut again = Digest::default();
+            let lap = race.lap(self.targets, side, &mut |row| {
+                again.add(row);
+                folded[side].add(&without_spelling(row));
+            })?;
+            let change = lap.and_then(|_| Digest::difference(&results[side], &again));
             if change.is_some_and(|change| change != Difference::Order || difference == change) {
                 finding
                     .notes
                     .push(format!("its rows are left open, as the {side} does not repeat them"));
                 return Ok(());
             }
+        }
+        let is_spelling = !matches!(difference, Difference::Count(_))
+            && folded.base.count == results.base.count
+            && Digest::difference(&folded.base, &folded.head)
+                .is_none_or(|left| left == Difference::Order && !is_ordered);
+        let views = tables.iter().filter_map(|table| table.view_definition.as_deref());
+        if is_spelling && views.chain([race.query.sql.as_str()]).any(chooses_spellings) {
+            let note = "its rows differ only in case, accents or trailing spaces, \
+                        which a collation may leave open";
+            finding.notes.push(note.to_owned());
+            return Ok(());
         }
         let rows = |count| figures::count(count, "row", "rows");
         finding.row_difference = Some(match difference {

@@ -3,6 +3,8 @@
 //! `compare` has both targets at hand, so it has them `race`, and judges the times by `timing` and
 //! the results by `rows`. `check` has only a snapshot of the old side, so it compares `work`.
 
+mod columns;
+mod dependence;
 pub(crate) mod open_rows;
 mod ordering;
 pub(crate) mod race;

@@ -56,6 +56,9 @@ const LISTING: [&str; 2] = ["GROUP_CONCAT", "JSON_ARRAYAGG"];
 /// Window functions that break ties in the plan's order.
 const POSITIONAL: [&str; 7] =
     ["FIRST_VALUE", "LAG", "LAST_VALUE", "LEAD", "NTH_VALUE", "NTILE", "ROW_NUMBER"];
+/// What merges or orders values, and so chooses among equal ones.
+const CHOOSING: [&str; 9] =
+    ["DISTINCT", "DISTINCTROW", "EXCEPT", "GROUP", "INTERSECT", "MAX", "MIN", "ORDER", "UNION"];
 const SERVER_DATABASES: [&str; 2] = ["information_schema", "performance_schema"];
 
 /// How far a query settles its result.
@@ -71,7 +74,7 @@ pub(crate) enum Settled {
 /// `tables` are those that the query mentions, and `rows` is how many it returned.
 pub(crate) fn settled(sql: &str, tables: &[Rc<TableInfo>], rows: u64) -> Settled {
     const OPEN_LIMIT: &str = "LIMIT without a total order";
-    const LOOSE_GROUP: &str = "a column that GROUP BY does not settle";
+    const LOOSE_GROUP: &str = "a value that GROUP BY does not settle";
 
     let sql = split_settings(sql).1;
     let tokens: Vec<Token> = tokens(sql).collect();
@@ -97,6 +100,11 @@ pub(crate) fn settled(sql: &str, tables: &[Rc<TableInfo>], rows: u64) -> Settled
     }
 }
 
+/// Whether the server may choose among texts that are equal under a collation, as 'x' and 'X' are.
+pub(crate) fn chooses_spellings(sql: &str) -> bool {
+    tokens(sql).any(|token| token.is_any(&CHOOSING))
+}
+
 /// What is unsettled about the first of `tokens`.
 fn volatile_part(tokens: &[Token]) -> Option<String> {
     let [word, rest @ ..] = tokens else { return None };
@@ -106,6 +114,10 @@ fn volatile_part(tokens: &[Token]) -> Option<String> {
     }
     if word.is_any(&VOLATILE_WORDS) || word.is_any(&SERVER_DATABASES) {
         return Some(word.text.to_owned());
+    }
+    let is_frame = |next: &Token| next.is_any(&["BETWEEN", "CURRENT", "PRECEDING"]);
+    if word.is("ROWS") && rest.iter().take(2).any(is_frame) {
+        return Some("a window of rows, whose order may have ties".to_owned());
     }
     let arguments = parenthesized(rest)?;
     if word.is_any(&VOLATILE) || (word.is("UNIX_TIMESTAMP") && arguments.is_empty()) {

@@ -1,32 +1,30 @@
 //! Whether a query block's `ORDER BY` and `GROUP BY` settle its rows.
-//!
-//! Both are questions of functional dependence. Knowing some columns, one knows those that the
-//! conditions make equal to them, and all columns of a table once a unique key of it is known.
 
-use std::collections::HashSet;
+use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use costlab_probe::sql::{Token, tokens};
 use sqlparser::ast::{
-    BinaryOperator, Expr, GroupByExpr, JoinConstraint, JoinOperator, OrderByKind, Query, Select,
-    SelectItem, SetExpr, TableFactor, TableWithJoins,
+    Expr, Function, FunctionArg, FunctionArgExpr, FunctionArgumentClause, FunctionArguments,
+    GroupByExpr, OrderByKind, Query, Select, SetExpr, visit_expressions,
 };
 use sqlparser::dialect::MySqlDialect;
 use sqlparser::parser::Parser;
 
+use super::columns::{Columns, has_aggregate};
+use super::dependence::Known;
 use super::open_rows::parenthesized;
 use crate::context::TableInfo;
 
-const AGGREGATES: [&str; 5] = ["AVG", "COUNT", "MAX", "MIN", "SUM"];
 const BASE_STACK_BYTES: usize = 1 << 20;
 const STACK_BYTES_PER_TOKEN: usize = 256;
 
-/// What is known of one `SELECT`, apart from its subqueries.
+/// What is known of one query, apart from its subqueries.
 pub(super) struct Block {
     pub limit: Option<Limit>,
     /// Whether rows that tie in its order are the same rows.
     pub has_total_order: bool,
-    /// Whether it selects a column that can differ within a group.
+    /// Whether it selects a column that can differ within a group, or lists values that can tie.
     pub has_loose_groups: bool,
 }
 
@@ -50,38 +48,106 @@ impl Block {
     }
 
     fn parse(sql: &str, tables: &[Rc<TableInfo>]) -> Self {
-        let unknown = Self { limit: limit(sql), has_total_order: false, has_loose_groups: false };
+        let limit = limit(sql);
         let parser = Parser::new(&MySqlDialect {}).try_with_sql(sql);
-        let Ok(query) = parser.and_then(|mut parser| parser.parse_query()) else { return unknown };
-        let Some(select) = first_select(&query.body) else { return unknown };
-        let is_compound = !matches!(*query.body, SetExpr::Select(_));
-        let columns = Columns::of(select, tables, is_compound);
-        let outputs = || columns.outputs.iter().copied();
-
-        let by_order = columns.known_from(order_by(&query));
-        let orders_outputs = !columns.has_star && columns.are_known(outputs(), &by_order);
-        if is_compound {
-            return Self { has_total_order: orders_outputs, ..unknown };
-        }
-        let groups = match &select.group_by {
-            GroupByExpr::Expressions(groups, _) => groups.as_slice(),
-            GroupByExpr::All(_) => &[],
+        let Ok(query) = parser.and_then(|mut parser| parser.parse_query()) else {
+            return Self { limit, has_total_order: false, has_loose_groups: false };
         };
-        if groups.is_empty() && !outputs().any(is_aggregate) {
-            return Self {
-                has_total_order: orders_outputs || columns.settle_row(&by_order),
-                ..unknown
-            };
-        }
-        let by_group = columns.known_from(groups.iter());
-        let bare_columns = outputs().filter(|output| is_column(output));
-        Self {
-            has_total_order: orders_outputs || columns.are_known(groups, &by_order),
-            has_loose_groups: !columns.are_known(bare_columns, &by_group)
-                || (columns.has_star && !columns.settle_row(&by_group)),
-            ..unknown
-        }
+        let selects = selects(&query.body);
+        let has_total_order = match (&*query.body, selects.first()) {
+            (SetExpr::Select(select), _) => has_total_order(select, &query, tables),
+            // What holds in the first member of a union says nothing about the others.
+            (_, Some(first)) => {
+                let columns = Columns::of_outputs(first);
+                let order: Vec<_> = order_by(&query, &columns).collect();
+                let by_order = Known::from(&columns, order);
+                !columns.has_star && columns.outputs.iter().all(|output| by_order.names(output))
+            }
+            (_, None) => false,
+        };
+        let has_loose_groups = selects.iter().any(|select| has_loose_groups(select, tables));
+        Self { limit, has_total_order, has_loose_groups }
     }
+}
+
+fn has_total_order(select: &Select, query: &Query, tables: &[Rc<TableInfo>]) -> bool {
+    let columns = Columns::of(select, tables);
+    let order: Vec<_> = order_by(query, &columns).collect();
+    let outputs = || columns.outputs.iter().copied();
+    let by_order = Known::from(&columns, order.iter().copied());
+    let groups = groups(select, &columns);
+
+    // Rows that are merged have a place only if they agree on what they are ordered by.
+    let is_placed = |merged: Known| order.iter().all(|item| merged.has(item));
+    if select.distinct.is_some()
+        && !columns.has_star
+        && !is_placed(Known::from(&columns, outputs()))
+    {
+        return false;
+    }
+    let orders_outputs = !columns.has_star && outputs().all(|output| by_order.has(output));
+    let Some(groups) = groups else { return orders_outputs || by_order.settles_row() };
+    // The NULL of a total ties with that of a group.
+    let has_totals =
+        matches!(&select.group_by, GroupByExpr::Expressions(_, with) if !with.is_empty());
+    let orders_groups = !has_totals && groups.iter().all(|group| by_order.has(group));
+    is_placed(Known::in_group(&columns, groups)) && (orders_outputs || orders_groups)
+}
+
+fn has_loose_groups(select: &Select, tables: &[Rc<TableInfo>]) -> bool {
+    let columns = Columns::of(select, tables);
+    let Some(groups) = groups(select, &columns) else { return false };
+    let lists_ties = |expr: &Expr| {
+        let Expr::Function(function) = expr else { return ControlFlow::Continue(()) };
+        let Some((values, order)) = ordered_list(function) else {
+            return ControlFlow::Continue(());
+        };
+        let by_order = Known::from(&columns, groups.iter().copied().chain(order));
+        match values.iter().all(|value| by_order.has(value)) {
+            true => ControlFlow::Continue(()),
+            false => ControlFlow::Break(()),
+        }
+    };
+    let by_group = Known::in_group(&columns, groups.iter().copied());
+    (columns.has_star && !by_group.settles_row())
+        || columns.outputs.iter().any(|output| {
+            !by_group.has(output) || visit_expressions(*output, lists_ties).is_break()
+        })
+}
+
+/// The values and the order of `GROUP_CONCAT(values ORDER BY order)` and its kin.
+fn ordered_list(function: &Function) -> Option<(Vec<&Expr>, Vec<&Expr>)> {
+    let FunctionArguments::List(list) = &function.args else { return None };
+    let values: Vec<_> = list
+        .args
+        .iter()
+        .filter_map(|argument| match argument {
+            FunctionArg::Unnamed(FunctionArgExpr::Expr(value)) => Some(value),
+            _ => None,
+        })
+        .collect();
+    let order = list.clauses.iter().find_map(|clause| match clause {
+        FunctionArgumentClause::OrderBy(order) => Some(order),
+        _ => None,
+    })?;
+    let order = order.iter().map(|item| Columns::at_position(&item.expr, &values)).collect();
+    Some((values, order))
+}
+
+/// What a `SELECT` groups by, if it groups.
+fn groups<'a>(select: &'a Select, columns: &Columns<'a>) -> Option<Vec<&'a Expr>> {
+    let GroupByExpr::Expressions(items, _) = &select.group_by else { return None };
+    let mut late = columns.outputs.iter().copied().chain(&select.having);
+    (!items.is_empty() || late.any(has_aggregate))
+        .then(|| items.iter().map(|item| columns.grouped_by(item)).collect())
+}
+
+fn order_by<'a>(query: &'a Query, columns: &Columns<'a>) -> impl Iterator<Item = &'a Expr> {
+    let items = match query.order_by.as_ref().map(|order| &order.kind) {
+        Some(OrderByKind::Expressions(items)) => items.as_slice(),
+        _ => &[],
+    };
+    items.iter().map(|item| columns.ordered_by(&item.expr))
 }
 
 /// Found among the tokens, so that it is known even of a query that the parser refuses.
@@ -101,233 +167,18 @@ fn limit(sql: &str) -> Option<Limit> {
     None
 }
 
-fn first_select(body: &SetExpr) -> Option<&Select> {
-    match body {
-        SetExpr::Select(select) => Some(select),
-        SetExpr::Query(query) => first_select(&query.body),
-        SetExpr::SetOperation { left, .. } => first_select(left),
-        _ => None,
-    }
-}
-
-fn order_by(query: &Query) -> impl Iterator<Item = &Expr> {
-    let items = match query.order_by.as_ref().map(|order| &order.kind) {
-        Some(OrderByKind::Expressions(items)) => items.as_slice(),
-        _ => &[],
-    };
-    items.iter().map(|item| &item.expr)
-}
-
-fn is_column(expression: &Expr) -> bool {
-    matches!(expression, Expr::Identifier(_) | Expr::CompoundIdentifier(_))
-}
-
-fn is_aggregate(expression: &Expr) -> bool {
-    matches!(expression, Expr::Function(function) if function.over.is_none()
-        && AGGREGATES.iter().any(|name| function.name.to_string().eq_ignore_ascii_case(name)))
-}
-
-/// A table in the FROM clause.
-struct Source<'a> {
-    alias: String,
-    /// `None` for a derived table.
-    table: Option<&'a TableInfo>,
-}
-
-impl Source<'_> {
-    fn key(&self, column: &str) -> String {
-        format!("{}.{}", self.alias, column.to_lowercase())
-    }
-
-    fn has(&self, column: &str) -> bool {
-        self.table
-            .is_some_and(|table| table.columns.iter().any(|it| it.eq_ignore_ascii_case(column)))
-    }
-
-    fn is_settled(&self, known: &HashSet<String>) -> bool {
-        let indexes = self.table.into_iter().flat_map(|table| table.indexes.values());
-        indexes
-            .filter(|index| index.identifies_row)
-            .any(|index| index.columns.iter().all(|column| known.contains(&self.key(column))))
-    }
-}
-
-/// The columns of a block, and what ties them together.
-#[derive(Default)]
-struct Columns<'a> {
-    sources: Vec<Source<'a>>,
-    /// The select list, without stars.
-    outputs: Vec<&'a Expr>,
-    has_star: bool,
-    /// The name of each output that has one of its own.
-    aliases: Vec<(String, usize)>,
-    equalities: Vec<(&'a Expr, &'a Expr)>,
-    /// The columns of `USING`, which are equal in all tables that have them.
-    shared: Vec<String>,
-}
-
-impl<'a> Columns<'a> {
-    fn of(select: &'a Select, tables: &'a [Rc<TableInfo>], is_compound: bool) -> Self {
-        let mut columns = Self::default();
-        for item in &select.projection {
-            if let SelectItem::ExprWithAlias { alias, .. } = item {
-                columns.aliases.push((alias.value.to_lowercase(), columns.outputs.len()));
-            }
-            if let SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } = item {
-                columns.outputs.push(expr);
-            }
-        }
-        columns.has_star = columns.outputs.len() < select.projection.len();
-        for joined in &select.from {
-            columns.add_join(joined, tables);
-        }
-        if is_compound {
-            // What holds in the first member of a union says nothing about the others.
-            columns.equalities.clear();
-            columns.shared.clear();
-        } else if let Some(condition) = &select.selection {
-            columns.add_condition(condition);
-        }
-        columns
-    }
-
-    fn add_join(&mut self, joined: &'a TableWithJoins, tables: &'a [Rc<TableInfo>]) {
-        use JoinOperator::{CrossJoin, Inner, Join, Left, LeftOuter, StraightJoin};
-        self.add_source(&joined.relation, tables);
-        for join in &joined.joins {
-            self.add_source(&join.relation, tables);
-            match &join.join_operator {
-                Join(on) | Inner(on) | CrossJoin(on) | StraightJoin(on) | Left(on)
-                | LeftOuter(on) => match on {
-                    JoinConstraint::On(condition) => self.add_condition(condition),
-                    JoinConstraint::Using(names) => self.shared.extend(names.iter().map(unquoted)),
-                    _ => {}
-                },
-                _ => {}
-            }
+/// The members of a union from the left, or the one `SELECT`.
+fn selects(body: &SetExpr) -> Vec<&Select> {
+    let (mut found, mut pending) = (Vec::new(), vec![body]);
+    while let Some(body) = pending.pop() {
+        match body {
+            SetExpr::Select(select) => found.push(&**select),
+            SetExpr::Query(query) => pending.push(&query.body),
+            SetExpr::SetOperation { left, right, .. } => pending.extend([&**right, &**left]),
+            _ => {}
         }
     }
-
-    fn add_source(&mut self, factor: &'a TableFactor, tables: &'a [Rc<TableInfo>]) {
-        match factor {
-            TableFactor::Table { name, alias, .. } => {
-                let name = unquoted(name);
-                let own_name = name.rsplit('.').next().unwrap_or_default();
-                let alias =
-                    alias.as_ref().map_or(own_name, |alias| &alias.name.value).to_lowercase();
-                let named =
-                    |name: &str| tables.iter().find(|table| table.name.eq_ignore_ascii_case(name));
-                let table = named(&name).or_else(|| named(own_name)).map(Rc::as_ref);
-                self.sources.push(Source { alias, table });
-            }
-            TableFactor::NestedJoin { table_with_joins, .. } => {
-                self.add_join(table_with_joins, tables)
-            }
-            _ => self.sources.push(Source { alias: String::new(), table: None }),
-        }
-    }
-
-    fn add_condition(&mut self, condition: &'a Expr) {
-        let mut pending = vec![condition];
-        while let Some(condition) = pending.pop() {
-            match condition {
-                Expr::Nested(inner) => pending.push(inner),
-                Expr::BinaryOp { left, op: BinaryOperator::And, right } => {
-                    pending.extend([&**left, &**right])
-                }
-                Expr::BinaryOp { left, op: BinaryOperator::Eq, right } => {
-                    self.equalities.push((left, right))
-                }
-                _ => {}
-            }
-        }
-    }
-
-    fn are_known<'e>(
-        &self,
-        items: impl IntoIterator<Item = &'e Expr>,
-        known: &HashSet<String>,
-    ) -> bool {
-        items.into_iter().all(|item| known.contains(&self.key(self.resolve(item))))
-    }
-
-    /// Whether `known` leaves only one row of each table.
-    fn settle_row(&self, known: &HashSet<String>) -> bool {
-        self.sources.iter().all(|source| source.is_settled(known))
-    }
-
-    /// One spelling for an expression: `alias.column` for a column of a known table.
-    fn key(&self, expression: &Expr) -> String {
-        match expression {
-            Expr::Nested(inner) => self.key(inner),
-            Expr::Identifier(name) => {
-                match self.sources.iter().find(|source| source.has(&name.value)) {
-                    Some(source) => source.key(&name.value),
-                    None => name.value.to_lowercase(),
-                }
-            }
-            Expr::CompoundIdentifier(parts) if parts.len() >= 2 => {
-                let [table, column] = [2, 1].map(|back| &parts[parts.len() - back].value);
-                format!("{table}.{column}").to_lowercase()
-            }
-            other => other.to_string().to_lowercase(),
-        }
-    }
-
-    /// `ORDER BY` and `GROUP BY` can name an output by its alias or its position.
-    fn resolve<'e>(&'e self, item: &'e Expr) -> &'e Expr {
-        let position = match item {
-            Expr::Identifier(name) => {
-                let is_named =
-                    |(alias, _): &&(String, usize)| alias.eq_ignore_ascii_case(&name.value);
-                self.aliases.iter().find(is_named).map(|&(_, position)| position)
-            }
-            Expr::Value(number) => {
-                number.to_string().parse::<usize>().ok().and_then(|n| n.checked_sub(1))
-            }
-            _ => None,
-        };
-        position.and_then(|position| self.outputs.get(position).copied()).unwrap_or(item)
-    }
-
-    /// Every expression that has one value wherever all of `given` have.
-    fn known_from<'e>(&'e self, given: impl Iterator<Item = &'e Expr>) -> HashSet<String> {
-        let mut known: HashSet<String> = given.map(|item| self.key(self.resolve(item))).collect();
-        let sides = self.equalities.iter().flat_map(|&(left, right)| [left, right]);
-        let constants = sides.filter(|side| matches!(side, Expr::Value(_) | Expr::TypedString(_)));
-        known.extend(constants.map(|constant| self.key(constant)));
-
-        let mut equal_sets: Vec<Vec<String>> = self
-            .equalities
-            .iter()
-            .map(|(left, right)| vec![self.key(left), self.key(right)])
-            .collect();
-        equal_sets.extend(self.shared.iter().map(|column| {
-            let holders = self.sources.iter().filter(|source| source.has(column));
-            holders.map(|source| source.key(column)).collect()
-        }));
-        loop {
-            let before = known.len();
-            for set in &equal_sets {
-                if set.iter().any(|key| known.contains(key)) {
-                    known.extend(set.iter().cloned());
-                }
-            }
-            for source in &self.sources {
-                if let Some(table) = source.table.filter(|_| source.is_settled(&known)) {
-                    known.extend(table.columns.iter().map(|column| source.key(column)));
-                }
-            }
-            if known.len() == before {
-                return known;
-            }
-        }
-    }
-}
-
-fn unquoted(name: &sqlparser::ast::ObjectName) -> String {
-    let parts = name.0.iter().filter_map(|part| Some(part.as_ident()?.value.as_str()));
-    parts.collect::<Vec<_>>().join(".")
+    found
 }
 
 #[cfg(test)]

@@ -3,6 +3,7 @@
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use costlab_probe::Row;
+use deunicode::deunicode;
 
 use crate::Both;
 
@@ -78,6 +79,15 @@ impl Digest {
             && base.sums.iter().zip(&head.sums).all(are_close);
         (!differ_in_rounding).then_some(Difference::Values)
     }
+}
+
+/// The row as the common collations see it, without case, accents and trailing spaces.
+pub(crate) fn without_spelling(row: &Row) -> Row {
+    let fold = |(column, value): (usize, &Option<Vec<u8>>)| match row.text(column) {
+        Some(text) => Some(deunicode(text).trim_end_matches(' ').to_lowercase().into_bytes()),
+        None => value.clone(),
+    };
+    Row { values: row.values.iter().enumerate().map(fold).collect() }
 }
 
 /// A number's value, and its text without the trailing zeros in which servers differ.

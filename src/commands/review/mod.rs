@@ -4,7 +4,7 @@ mod prompt;
 
 use std::io::{self, IsTerminal};
 
-use costlab_probe::text::nearest;
+use costlab_probe::spelling::nearest;
 use costlab_regress::{Decision, Proposal, Store};
 use costlab_reports::{escape, gate};
 

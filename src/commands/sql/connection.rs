@@ -118,7 +118,7 @@ fn on_engine(session: &mut Session, sql: &str, output: &mut Output) -> Result<Su
 }
 
 fn on_server(target: &mut dyn Target, sql: &str, output: &mut Output) -> anyhow::Result<Success> {
-    let affected_rows = match local_file(sql) {
+    let affected_rows = match costlab_probe::sql::local_file(sql) {
         Some(path) => {
             let contents = fs::read(&path).map_err(|error| {
                 let message = format!("Cannot read the file '{path}': {error}");
@@ -137,13 +137,4 @@ fn on_server(target: &mut dyn Target, sql: &str, output: &mut Output) -> anyhow:
         }
     };
     Ok(Success { affected_rows, ..Success::default() })
-}
-
-/// The file that a LOAD DATA LOCAL names. Only that one is sent, whatever the server asks for.
-fn local_file(sql: &str) -> Option<String> {
-    let mut words = costlab_probe::sql::tokens(sql).take(6);
-    words.next().filter(|verb| verb.is("LOAD"))?;
-    words.find(|word| word.is("LOCAL"))?;
-    let quoted = words.nth(1)?.text;
-    Some(quoted.get(1..quoted.len().checked_sub(1)?)?.replace(r"\\", r"\").replace("''", "'"))
 }

@@ -5,8 +5,9 @@ use super::*;
 use crate::support::{mariadb11, reading_costs};
 
 /// Each query, and the words in which its rows differ. The head has the rows with `id` 2 and 3
-/// the other way round in `by_place`, one other `name`, and its weights in reverse.
-const CASES: [(&str, Option<&str>); 17] = [
+/// the other way round in `by_place`, one other `name`, and its weights in reverse. Its tags differ
+/// only in spelling.
+const CASES: &[(&str, Option<&str>)] = &[
     ("SELECT name FROM t", Some("with other values")),
     ("SELECT id FROM t WHERE name = 'c'", Some("the base returns 1 row, and the head 0")),
     ("SELECT name FROM t ORDER BY id LIMIT 3", Some("with other values")),
@@ -30,6 +31,37 @@ const CASES: [(&str, Option<&str>); 17] = [
     ("SELECT luck FROM lottery", None),
     ("SELECT SUM(weight) FROM t", None),
     ("SELECT SUM(weight * id) FROM t", Some("with other values")),
+    // An outer join's NULLs tie, and its inner side follows from its outer side.
+    (
+        "SELECT a.name FROM t a LEFT JOIN t b ON b.id = a.id AND b.id > 5 ORDER BY b.id LIMIT 3",
+        None,
+    ),
+    (
+        "SELECT b.name FROM t a LEFT JOIN t b ON b.id = a.kind + 1 ORDER BY a.id LIMIT 3",
+        Some("other values"),
+    ),
+    ("SELECT b.name FROM t a LEFT JOIN t b USING (id) ORDER BY a.id LIMIT 3", Some("other values")),
+    ("SELECT a.name FROM t a LEFT JOIN t b ON a.id = 1 AND b.id = 1 LIMIT 3", None),
+    // What a group does not settle stays open inside an expression, and in an order.
+    ("SELECT kind, place + 0 FROM t GROUP BY kind", None),
+    ("SELECT CONCAT(place), ROUND(AVG(kind)) FROM t WHERE id > 1", None),
+    ("SELECT 1, 1 UNION SELECT kind, place FROM t GROUP BY kind", None),
+    ("SELECT kind, MAX(name) FROM t GROUP BY kind ORDER BY id LIMIT 2", None),
+    ("SELECT DISTINCT name FROM t ORDER BY place LIMIT 3", None),
+    ("SELECT GROUP_CONCAT(name ORDER BY kind) FROM t", None),
+    ("SELECT GROUP_CONCAT(name ORDER BY id) FROM t", Some("other values")),
+    ("SELECT kind + 1, UPPER(MAX(name)) FROM t GROUP BY kind", Some("other values")),
+    ("SELECT id, UPPER(name), COUNT(*) FROM t GROUP BY id", Some("other values")),
+    (
+        "SELECT kind % 2 AS odd, MAX(name) AS last FROM t GROUP BY odd ORDER BY last DESC, odd LIMIT 1",
+        Some("other values"),
+    ),
+    ("SELECT SUM(place) OVER (ORDER BY kind ROWS 1 PRECEDING) FROM t", None),
+    // A collation ties 'e' with 'É'.
+    ("SELECT tag FROM t ORDER BY tag", None),
+    ("SELECT DISTINCT tag FROM t", None),
+    ("SELECT HEX(tag) FROM t GROUP BY tag", None),
+    ("SELECT tag FROM t WHERE id = 1", Some("other values")),
 ];
 
 #[test]
@@ -41,16 +73,20 @@ fn rows_that_differ_are_reported_unless_the_query_leaves_them_open() {
             &mariadb11(),
             name,
             &[
-                "CREATE TABLE t (id INT PRIMARY KEY, kind INT, name TEXT, place INT, weight DOUBLE, KEY by_place (place))",
+                "CREATE TABLE t (id INT PRIMARY KEY, kind INT, name TEXT, place INT, weight DOUBLE, tag VARCHAR(5), KEY by_place (place))",
                 "CREATE VIEW lottery AS SELECT RAND() AS luck",
                 &format!("INSERT INTO t VALUES {rows}"),
             ],
         )
     };
-    let base =
-        database("rows_base", "(1, 1, 'a', 1, 0.1), (2, 2, 'b', 2, 0.2), (3, 2, 'c', 3, 0.3)");
-    let head =
-        database("rows_head", "(1, 1, 'a', 1, 0.3), (2, 2, 'b', 3, 0.2), (3, 2, 'x', 2, 0.1)");
+    let base = database(
+        "rows_base",
+        "(1, 1, 'a', 1, 0.1, 'e'), (2, 2, 'b', 2, 0.2, 'É'), (3, 2, 'c', 3, 0.3, 'f')",
+    );
+    let head = database(
+        "rows_head",
+        "(1, 1, 'a', 1, 0.3, 'É'), (2, 2, 'b', 3, 0.2, 'e'), (3, 2, 'x', 2, 0.1, 'f')",
+    );
     let sandbox = Sandbox::new();
     for (number, (sql, _)) in CASES.iter().enumerate() {
         sandbox.write(&format!("w/q{number}.sql"), sql);

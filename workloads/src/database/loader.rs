@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::fs;
 use std::path::Path;
 
-use costlab_probe::sql::{TokenKind, quote_identifier, tokens};
+use costlab_probe::sql::{local_file, quote_identifier, tokens};
 use costlab_probe::{Flavor, Target};
 
 use super::Statistics;
@@ -201,13 +201,4 @@ fn other_databases(target: &mut dyn Target) -> Result<HashMap<String, HashSet<St
         }
     }
     Ok(databases)
-}
-
-/// The file that a `LOAD DATA LOCAL INFILE` names.
-fn local_file(sql: &str) -> Option<&str> {
-    let words: Vec<_> = tokens(sql).take(6).collect();
-    let found = words
-        .windows(3)
-        .find(|w| w[0].is("LOCAL") && w[1].is("INFILE") && w[2].kind == TokenKind::String)?;
-    found[2].text.get(1..found[2].text.len() - 1)
 }

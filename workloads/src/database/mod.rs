@@ -95,11 +95,6 @@ impl Database {
         &self.notes
     }
 
-    /// Leaves the scratch database in place, for an engine that ends with the process.
-    pub fn keep(mut self) {
-        self.scratch = None;
-    }
-
     /// A message for each scratch database that this process could not drop since the last call.
     pub fn take_left_behind() -> Vec<String> {
         std::mem::take(&mut LEFT_BEHIND.lock().unwrap_or_else(PoisonError::into_inner))
@@ -130,7 +125,7 @@ impl Drop for Database {
 
 /// On a server, a name that no other run has. An engine of our own is given the workload's.
 fn scratch_name(workload: &str, target: &mut dyn Target) -> Result<String> {
-    if target.server().flavor == Flavor::Embedded && target.label() == "embedded" {
+    if target.is_in_process() {
         let plain = |c: char| if c.is_ascii_alphanumeric() { c.to_ascii_lowercase() } else { '_' };
         let name: String = workload.chars().take(60).map(plain).collect();
         let existing = target.query("SHOW DATABASES")?;

@@ -14,6 +14,9 @@ const BEFORE_OBJECT: [&str; 23] = [
     "CALL", "INSERT", "REPLACE", "IGNORE", "DELAYED", "AS",
 ];
 
+/// In these, FROM comes before a value.
+const TAKING_FROM: [&str; 5] = ["EXTRACT", "MID", "SUBSTR", "SUBSTRING", "TRIM"];
+
 /// The name that a token spells where only a name can stand. Under `ANSI_QUOTES`, "a" is one.
 pub(super) fn identifier<'a>(token: &Token<'a>) -> Option<Cow<'a, str>> {
     token.name().or_else(|| Some(token.text.strip_prefix('"')?.strip_suffix('"')?.into()))
@@ -30,19 +33,29 @@ pub(super) struct DottedName<'a> {
 
 pub(super) fn dotted_names(sql: &str) -> impl Iterator<Item = DottedName<'_>> {
     let mut tokens = tokens(sql);
-    let mut recent: [Option<Token>; 2] = [None, None];
+    let mut recent: [Option<Token>; 3] = [None; 3];
+    // For each open parenthesis, whether it is that of a function which takes FROM.
+    let mut takes_from = Vec::new();
     std::iter::from_fn(move || {
         loop {
             let token = tokens.next()?;
-            let [before, qualifier] = std::mem::replace(&mut recent, [None, Some(token)]);
-            recent[0] = qualifier;
+            let [earlier, before, qualifier] = recent;
+            recent = [before, qualifier, Some(token)];
+            match token.text {
+                "(" => takes_from.push(qualifier.is_some_and(|name| name.is_any(&TAKING_FROM))),
+                ")" => _ = takes_from.pop(),
+                _ => {}
+            }
             let follows = |words: &[&str]| before.is_some_and(|before| before.is_any(words));
             if let Some(qualifier) = qualifier.filter(|_| token.is(".") && !follows(&[".", "@"])) {
                 let mut ahead = tokens.clone();
                 let object = ahead.next()?;
                 let next = ahead.next();
                 let is_next = |symbol| next.is_some_and(|next| next.is(symbol));
-                let is_surely_object = follows(&BEFORE_OBJECT) || is_next(".") || is_next("(");
+                let is_value = takes_from.last() == Some(&true)
+                    || (follows(&["UPDATE"]) && earlier.is_some_and(|word| word.is("KEY")));
+                let is_surely_object =
+                    (follows(&BEFORE_OBJECT) && !is_value) || is_next(".") || is_next("(");
                 return Some(DottedName {
                     qualifier,
                     object,

@@ -14,10 +14,16 @@ pub(super) fn write(sql: &str, print: &mut Vec<u8>) -> bool {
     let mut has_values = true;
     let mut previous: Option<Token> = None;
     let mut tokens = tokens(sql);
+    let mut keys = Keys::default();
     while let Some(token) = tokens.next() {
+        keys.pass(&token);
         match token.kind {
-            // The number in ORDER BY 2 is a column.
-            TokenKind::Number if print.ends_with(b" by ") => push(print, token.text),
+            // The numbers in ORDER BY 2, 1 are columns.
+            TokenKind::Number
+                if keys.is_inside() && previous.is_some_and(|p| p.is_any(&["BY", ","])) =>
+            {
+                push(print, token.text)
+            }
             TokenKind::Number => push_value(print),
             TokenKind::String => {
                 // An introducer, as in X'1F' or _binary '...'.
@@ -58,6 +64,35 @@ pub(super) fn write(sql: &str, print: &mut Vec<u8>) -> bool {
         previous = Some(token);
     }
     has_values
+}
+
+/// Follows a statement into and out of the lists after BY.
+#[derive(Default)]
+struct Keys {
+    depth: usize,
+    /// The depth in parentheses of the list that is open.
+    list: Option<usize>,
+}
+
+impl Keys {
+    fn pass(&mut self, token: &Token) {
+        match token.text {
+            "(" => self.depth += 1,
+            ")" => {
+                self.list.take_if(|list| *list == self.depth);
+                self.depth = self.depth.saturating_sub(1);
+            }
+            _ if token.is("BY") => self.list = Some(self.depth),
+            _ if self.is_inside() && token.is_any(&["LIMIT", "SELECT", "UPDATE"]) => {
+                self.list = None
+            }
+            _ => {}
+        }
+    }
+
+    fn is_inside(&self) -> bool {
+        self.list == Some(self.depth)
+    }
 }
 
 fn adds_rows(print: &[u8]) -> bool {

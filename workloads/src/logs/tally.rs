@@ -208,8 +208,7 @@ fn name(fingerprint: &str) -> String {
         .chain(words.windows(2))
         .filter(|w| matches!(w[0], "from" | "into" | "update"));
     let mut tables = table.map(|w| if w.get(2) == Some(&".") { &w[3] } else { &w[1] });
-    let hash: String =
-        Sha256::digest(fingerprint)[..5].iter().map(|byte| format!("{byte:02x}")).collect();
+    let hash = hex::encode(&Sha256::digest(fingerprint)[..5]);
     let readable =
         verb.into_iter().chain(tables.find(is_name)).map(|word| word.chars().take(40).collect());
     readable.chain([hash]).collect::<Vec<String>>().join("-")

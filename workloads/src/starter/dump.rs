@@ -144,7 +144,7 @@ fn literal(value: Option<&[u8]>) -> String {
         // Escaped, so that no editor and no Git setting changes the line ends in it.
         Ok(text) if !is_binary => quote_literal(text).replace('\r', r"\r").replace('\n', r"\n"),
         _ => {
-            format!("X'{}'", bytes.iter().map(|byte| format!("{byte:02X}")).collect::<String>())
+            format!("X'{}'", hex::encode_upper(bytes))
         }
     }
 }

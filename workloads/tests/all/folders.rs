@@ -24,7 +24,7 @@ fn queries_are_found_and_named() {
     assert_eq!(relative(&folder, workload.queries[1].location.as_ref().unwrap()), "many.sql:3");
     assert!(workload.schema.is_some());
     assert!(relative(&folder, &workload.notes[0]).starts_with("one.sql:1: skipped USE"));
-    assert_eq!(workload.default_snapshot_folder(), Workload::snapshot_folder_for(folder.path()));
+    assert_eq!(Workload::snapshot_folder_for(folder.path()), folder.path().join("snapshots"));
 }
 
 #[test]

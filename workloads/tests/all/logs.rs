@@ -132,7 +132,11 @@ fn a_log_reads_the_same_however_it_was_saved() {
 
 #[test]
 fn only_values_are_left_out_of_a_fingerprint() {
-    let same: [&[&str]; 4] = [
+    let same: [&[&str]; 5] = [
+        &[
+            "SELECT a FROM t ORDER BY FIELD(a, 1), 1 LIMIT 5",
+            "SELECT a FROM t ORDER BY FIELD(a, 2, 3), 1 LIMIT 10, 5",
+        ],
         &[
             "SELECT a FROM t WHERE b BETWEEN 1 AND 2.5e3 LIMIT 1",
             "SELECT a FROM t /* c */ WHERE b BETWEEN -1 AND -2 LIMIT 20, 10",
@@ -157,6 +161,8 @@ fn only_values_are_left_out_of_a_fingerprint() {
     let distinct = [
         "SELECT a, b FROM t1 ORDER BY 1",
         "SELECT a, b FROM t1 ORDER BY 2",
+        "SELECT a, b, c FROM t1 ORDER BY 2, 1",
+        "SELECT a, b, c FROM t1 ORDER BY 2, 3",
         "SELECT a, b FROM t2 ORDER BY 1",
         "SELECT /*+ NO_ICP(t1) */ a, b FROM t1 ORDER BY 1",
         "INSERT INTO t VALUES (1)",

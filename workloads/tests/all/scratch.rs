@@ -131,6 +131,20 @@ fn another_database_can_be_copied_from_and_never_written(spec: TargetSpec) {
 }
 
 #[test]
+fn a_table_with_its_databases_name_keeps_its_columns() {
+    let schema = "USE shop; CREATE TABLE shop (opened DATE); CREATE TABLE stall (opened DATE);
+                  INSERT INTO shop.shop VALUES ('2001-02-03'); INSERT INTO stall VALUES ('1999-01-01');";
+    let query =
+        "SELECT CONCAT(EXTRACT(YEAR FROM shop.opened), TRIM(LEADING '2001' FROM shop.opened))
+                 FROM shop.stall, shop";
+    let folder = folder(&[("schema.sql", schema), ("q.sql", query)]);
+    let workload = load(&folder).unwrap();
+    let mut target = TargetSpec::embedded().open().unwrap();
+    let _database = workload.prepare(&mut *target, Statistics::Pinned).unwrap();
+    assert_eq!(scalar(&mut *target, &workload.queries[0].sql), "2001-02-03");
+}
+
+#[test]
 fn bad_sql_in_a_schema_names_its_line() {
     let cases = [
         (
@@ -157,7 +171,7 @@ fn a_schema_can_make_its_rows_in_several_ways(spec: TargetSpec) {
         "source parts/tables.sql\nSET autocommit = 0;\nINSERT INTO t SELECT s.seq FROM seq_1_to_10_step_3 s;\n\
          DELIMITER //\nCREATE PROCEDURE fill() BEGIN INSERT INTO t VALUES (100); END//\nDELIMITER ;\nCALL fill();\n{}",
         if takes_files {
-            "LOAD DATA LOCAL INFILE 'rows.tsv' INTO TABLE t"
+            "LOAD DATA LOCAL INFILE 'today''s.tsv' INTO TABLE t"
         } else {
             "INSERT INTO t VALUES (1000)"
         }
@@ -165,7 +179,7 @@ fn a_schema_can_make_its_rows_in_several_ways(spec: TargetSpec) {
     let files = [
         ("schema.sql", schema.as_str()),
         ("parts/tables.sql", "CREATE TABLE t (i INT PRIMARY KEY)"),
-        ("rows.tsv", "1000\n"),
+        ("today's.tsv", "1000\n"),
         ("q.sql", "SELECT SUM(i) + (SELECT MAX(seq) FROM seq_1_to_3) FROM t"),
         ("costlab.toml", "[session]\noptimizer_search_depth = 7"),
     ];
