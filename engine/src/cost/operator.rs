@@ -95,6 +95,12 @@ pub(crate) enum Work {
     StoreResult {
         key: KeyWork,
     },
+    /// Numbering the values of the input rows once, and in each loop looking for a row that matches
+    /// but for NULLs. A merge lists each column's rows by value.
+    PartialMatch {
+        key: KeyWork,
+        merges: bool,
+    },
     /// Reading a temporary table of `rows` rows, by a key in each loop if there is one.
     ReadStored {
         key: Option<KeyWork>,
@@ -216,6 +222,7 @@ impl Work {
             Self::StoreResult { key } => {
                 store(Some(key), Width::default(), counts.output, counts.loops, meter);
             }
+            Self::PartialMatch { key, merges } => partial_match(key, merges, counts, meter),
             Self::ReadStored { key, row, rows } => {
                 let table = Temporary::new(rows, row);
                 if let Some(key) = key {
@@ -259,6 +266,22 @@ fn store(key: Option<KeyWork>, row: Width, rows: f64, fills: f64, meter: &mut Me
         table.search(key, rows, meter);
     }
     table.insert(row, rows, key.is_some(), meter);
+}
+
+fn partial_match(key: KeyWork, merges: bool, counts: &Counts, meter: &mut Meter) {
+    let columns = f64::from(key.width.columns);
+    let rows = counts.input / counts.fills.max(f64::MIN_POSITIVE);
+    let list_steps = if merges { columns * comparisons(rows) } else { 0.0 };
+    meter.once(|meter| {
+        key.encode(counts.input, meter);
+        meter.count(Constant::HashProbe, counts.input * columns);
+        meter.count(Constant::HashBuild, counts.input * columns);
+        meter.count(Constant::SortCompare, counts.input * list_steps);
+    });
+    key.encode(counts.loops, meter);
+    meter.count(Constant::HashProbe, counts.loops * columns);
+    meter.count(Constant::SortCompare, counts.loops * 2.0 * list_steps);
+    meter.count(Constant::Where, counts.examined);
 }
 
 /// A whole sort compares each row `log2(rows)` times. Under a LIMIT each row is compared with the

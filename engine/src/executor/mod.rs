@@ -38,7 +38,7 @@ use crate::value::Value;
 #[derive(Clone, Copy)]
 pub(crate) struct Environment<'a> {
     pub stop: Stop<'a>,
-    /// For `tmp_table_size` and the switches that steer partial matching.
+    /// For `tmp_table_size`.
     pub settings: &'a Settings,
     /// The most that the statement's sorts, join buffers and temporary tables may take together.
     pub memory_limit_bytes: u64,

@@ -122,9 +122,22 @@ pub(crate) struct SubqueryCounters {
     /// Above zero if only the least and the greatest value were materialized.
     pub uses_extremes: Counter,
     pub partial_matches: Counter,
+    /// The rows that those searches tested.
+    pub partial_match_tests: Counter,
     pub partial_match_bytes: Counter,
     /// How partial matches are found, once one was needed.
     pub partial_match: OnceLock<PartialMatch>,
+}
+
+impl SubqueryCounters {
+    /// Those of its partial matching, as the cost formulas take them.
+    pub fn partial_match_counts(&self) -> Counts {
+        let loops = self.partial_matches.get() as f64;
+        let fills = loops.min(1.0);
+        let (input, examined) =
+            (fills * self.stored.get() as f64, self.partial_match_tests.get() as f64);
+        Counts { loops, fills, input, examined, ..Counts::default() }
+    }
 }
 
 /// The ways to find a materialized row that matches but for NULLs.

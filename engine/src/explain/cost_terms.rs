@@ -19,9 +19,16 @@ pub(super) fn constants(cost: &Cost) -> Object {
 
 /// The whole statement, priced again at the row counts of its run.
 pub(super) fn at_measured_counts(profile: &Profile) -> Cost {
-    let nodes = profile.plan().query.root.descendants().into_iter();
-    let costs = nodes.map(|node| node.cost_at(&profile.counts(node), &profile.node(node).passed()));
-    costs.fold(Cost::default(), |sum, cost| sum + &cost)
+    let mut sum = Cost::default();
+    for node in profile.plan().query.root.descendants() {
+        sum += &node.cost_at(&profile.counts(node), &profile.node(node).passed());
+        for subquery in &node.subqueries {
+            let Some(search) = &subquery.partial_search else { continue };
+            let counts = profile.subquery(subquery).partial_match_counts();
+            sum += &search.formula.at(&counts, 1.0).once().startup;
+        }
+    }
+    sum
 }
 
 /// Two tables of one engine can have different constants, and so two terms one name.

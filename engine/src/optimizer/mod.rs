@@ -27,6 +27,7 @@ mod finish;
 mod form;
 mod hints;
 mod join;
+mod partial_match;
 mod range;
 mod repeated;
 mod rewrite;

@@ -10,13 +10,14 @@ use super::conditions::{add_to, equality};
 use super::context::Context;
 use super::estimate::{Load, Place, distinct_values};
 use super::hints::{Hints, Policy};
+use super::partial_match::PartialMatching;
 use super::slots::parameters;
 use super::top_k::Picker;
 use super::tree::{charge, no_cheaper_than_first};
 use super::{Subplan, Switch, repeated};
 use crate::cost::{Bill, Counts, Work};
 use crate::error::{Code, Error, Result};
-use crate::plan::{QueryPlan, SubqueryPlan, SubqueryStrategy};
+use crate::plan::{PartialSearch, QueryPlan, SubqueryPlan, SubqueryStrategy};
 use crate::query::{CompareOp, Expr, ExprKind, HintKind, Query, SubqueryTest};
 use crate::value::Comparison;
 
@@ -35,11 +36,23 @@ struct Family {
     plans: Vec<Subplan<QueryPlan>>,
     /// A cache runs the query at most once for each value of its key.
     most_runs: f64,
+    partial_matching: Option<PartialMatching>,
 }
 
 impl Family {
     fn ms(&self, subplan: &Subplan<QueryPlan>, evaluations: f64, runs: f64) -> f64 {
+        let search = self.partial_search(subplan, evaluations, runs);
         subplan.bill.ms(evaluations.min(self.most_runs) * runs)
+            + search.map_or(0.0, |(_, bill)| bill.ms(runs))
+    }
+
+    fn partial_search(
+        &self,
+        subplan: &Subplan<QueryPlan>,
+        evaluations: f64,
+        runs: f64,
+    ) -> Option<(PartialSearch, Bill)> {
+        self.partial_matching.as_ref()?.best(subplan.rows, evaluations, runs)
     }
 }
 
@@ -60,10 +73,11 @@ impl Strategies {
             costs_ms.extend(no_cheaper_than_first(each));
         }
         let (family, subplan) = options[picker.pick(&costs_ms)];
-        let mut bill = Bill::default();
+        let (partial_search, bill) = family.partial_search(subplan, evaluations, runs).unzip();
+        let mut bill = bill.unwrap_or_default();
         bill.add(&subplan.bill, evaluations.min(family.most_runs));
         let (strategy, query) = (family.strategy.clone(), subplan.plan.clone());
-        (SubqueryPlan { id: self.id, strategy, query, evaluations }, bill)
+        (SubqueryPlan { id: self.id, strategy, query, evaluations, partial_search }, bill)
     }
 }
 
@@ -137,15 +151,19 @@ impl Subquery<'_> {
         let is_in = op == CompareOp::Eq;
         let partial_match =
             (0..self.operands.len()).any(|at| self.nulls_matter(at) != (false, false));
-        let can_match_partly = self.operands.len() == 1
-            || context.is_on(Switch::PartialMatchRowidMerge)
-            || context.is_on(Switch::PartialMatchTableScan);
         let has_one_order = self.operands.len() == 1 && op != CompareOp::NullSafeEq;
-        if self.is_correlated() || !(is_in || has_one_order) || (partial_match && !can_match_partly)
-        {
+        if self.is_correlated() || !(is_in || has_one_order) {
             return Ok(None);
         }
-        let (_, key) = Load::of_key(self.place, self.operands.iter().map(|(expr, _)| expr))?;
+        let operands = self.operands.iter().map(|(expr, _)| expr);
+        let (_, key) = Load::of_key(self.place, operands.clone())?;
+        let mut partial_matching = None;
+        if partial_match && self.operands.len() > 1 {
+            partial_matching = PartialMatching::new(context, operands, self.query, key)?;
+            if partial_matching.is_none() {
+                return Ok(None);
+            }
+        }
         let store = Work::StoreResult { key };
         let mut plans =
             plan_query(context, self.query, Demand { runs: 1.0, rows: None, sends: false })?;
@@ -158,7 +176,7 @@ impl Subquery<'_> {
             subplan.bill = std::mem::take(&mut subplan.bill).once();
         }
         let strategy = SubqueryStrategy::Materialize { partial_match };
-        Ok(Some(Family { strategy, plans, most_runs: 1.0 }))
+        Ok(Some(Family { strategy, plans, most_runs: 1.0, partial_matching }))
     }
 
     /// `a IN (SELECT b FROM t)` becomes `SELECT b FROM t WHERE b = <a>`, where an index can serve.
@@ -212,7 +230,12 @@ impl Subquery<'_> {
         let demand = Demand { runs: 1.0, rows, sends: false };
         let mut plans = plan_query(self.place.context, self.query, demand)?;
         plans.iter_mut().for_each(|subplan| subplan.bill = subplan.bill.clone().once());
-        Ok(vec![Family { strategy: SubqueryStrategy::Once, plans, most_runs: f64::INFINITY }])
+        Ok(vec![Family {
+            strategy: SubqueryStrategy::Once,
+            plans,
+            most_runs: f64::INFINITY,
+            partial_matching: None,
+        }])
     }
 
     /// The families of a strategy that runs `query` for each evaluation, and wants so many `rows`.
@@ -227,7 +250,8 @@ impl Subquery<'_> {
         let plan = |runs| plan_query(context, query, Demand { runs, rows, sends: false });
         let lists = repeated::plans(context, evaluations, |plan: &QueryPlan| &plan.root, plan)?;
         let most_runs = self.most_runs(cached);
-        let family = |plans| Family { strategy: strategy.clone(), plans, most_runs };
+        let family =
+            |plans| Family { strategy: strategy.clone(), plans, most_runs, partial_matching: None };
         Ok(lists.into_iter().map(family).collect())
     }
 

@@ -13,8 +13,8 @@ pub(crate) use access::{
     RowidFilter, Scan, ScanKind, TableAccess,
 };
 pub(crate) use node::{
-    Estimate, GroupMethod, HashKey, Join, JoinKind, JoinMethod, Node, Operator, Selectivity, Side,
-    SubqueryPlan, SubqueryStrategy, TemporaryKey,
+    Estimate, GroupMethod, HashKey, Join, JoinKind, JoinMethod, Node, Operator, PartialSearch,
+    Selectivity, Side, SubqueryPlan, SubqueryStrategy, TemporaryKey,
 };
 
 use crate::cost::Cost;

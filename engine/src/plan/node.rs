@@ -192,6 +192,16 @@ pub(crate) struct SubqueryPlan {
     pub query: QueryPlan,
     /// How often the expression is expected to be evaluated in one run of the outer block.
     pub evaluations: f64,
+    /// For a materialized result of several columns, if NULL has to be told from false.
+    pub partial_search: Option<PartialSearch>,
+}
+
+/// How a row that matches but for NULLs is looked for.
+#[derive(Debug, Clone)]
+pub(crate) struct PartialSearch {
+    /// By lists of each column's rows, and not by a scan.
+    pub merges: bool,
+    pub formula: Formula,
 }
 
 #[derive(Debug, Clone)]

@@ -172,6 +172,10 @@ impl DataType {
         matches!(self, Self::Int { unsigned: true, .. } | Self::Year | Self::Bit { .. })
     }
 
+    pub fn is_number(&self) -> bool {
+        self.collation().is_none() && !self.is_temporal() && *self != Self::Null
+    }
+
     pub fn is_temporal(&self) -> bool {
         matches!(
             self,

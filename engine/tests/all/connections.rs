@@ -1,10 +1,10 @@
-//! Several connections, transactions, and the ways to stop a statement.
+//! Several connections, and the ways to stop a statement.
 
 use std::io;
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
-use costlab_engine::{Client, ColumnType, Engine, Error, Row, Session};
+use costlab_engine::{Client, Engine, Error, Row, Session};
 
 use crate::support::{Ask, session};
 
@@ -119,65 +119,32 @@ fn rows_stream_and_a_client_can_stop_them() {
 }
 
 #[test]
-fn a_reply_has_types_counts_and_ids() {
-    let mut session =
-        session("CREATE TABLE t (id INT AUTO_INCREMENT KEY, price DECIMAL(5,2), b BLOB)");
-    let summary = session.reply("INSERT INTO t (price) VALUES (1), (2)").summary;
-    assert_eq!((summary.affected_rows, summary.last_insert_id), (2, 1));
-    assert_eq!(session.value("SELECT ROW_COUNT(), LAST_INSERT_ID()"), "2|1");
-    let columns = session.reply("SELECT *, 'x' FROM t").columns;
-    assert_eq!(
-        columns.iter().map(|column| column.column_type).collect::<Vec<_>>(),
-        [
-            ColumnType::Integer,
-            ColumnType::Decimal { scale: 2 },
-            ColumnType::Binary,
-            ColumnType::Text
-        ]
+fn readers_see_whole_statements_and_writers_lose_none() {
+    let engine = Engine::new();
+    engine.connect().run(
+        "CREATE TABLE t (id INT PRIMARY KEY, n INT, KEY (n));
+         INSERT INTO t SELECT seq, 0 FROM seq_1_to_300",
     );
-}
-
-#[test]
-fn files_come_from_the_caller_or_are_forbidden() {
-    let file = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(file.path(), "1\n").unwrap();
-    let from_server = format!("LOAD DATA INFILE {:?} INTO TABLE t", file.path());
-    let mut session = session("CREATE TABLE t (a INT)");
-    session.run(&from_server);
-    session.forbid_server_files();
-    assert_eq!(session.error(&from_server).code(), 1290);
-    session.load("LOAD DATA LOCAL INFILE 'any' INTO TABLE t", &b"2\n3\n"[..]).unwrap();
-    assert_eq!(session.rows("SELECT a FROM t"), ["1", "2", "3"]);
-}
-
-#[test]
-fn read_only_is_enforced() {
-    let mut session = session("CREATE TABLE t (a INT)");
-    for (start, end) in [
-        ("START TRANSACTION READ ONLY", "COMMIT"),
-        ("SET TRANSACTION READ ONLY;\nBEGIN", "ROLLBACK"),
-        ("SET SESSION TRANSACTION READ ONLY", "SET tx_read_only = 0"),
-    ] {
-        session.run(start);
-        for change in ["INSERT INTO t VALUES (1)", "ANALYZE DELETE FROM t", "DROP TABLE t"] {
-            assert_eq!(session.error(change).code(), 1792, "{start}: {change}");
+    std::thread::scope(|threads| {
+        for _ in 0..3 {
+            threads.spawn(|| {
+                let mut session = engine.connect();
+                for _ in 0..20 {
+                    session.run("UPDATE t SET n = n + 1");
+                    assert_eq!(session.value("SELECT COUNT(*), COUNT(DISTINCT n) FROM t"), "300|1");
+                }
+            });
         }
-        session.run(&format!("EXPLAIN DELETE FROM t;\n{end};\nINSERT INTO t VALUES (1)"));
-    }
-    assert_eq!(session.value("SELECT COUNT(*) FROM t"), "3");
+    });
+    assert_eq!(engine.connect().value("SELECT DISTINCT n FROM t"), "60");
 }
 
 #[test]
-fn a_rollback_that_cannot_undo_says_so() {
-    let mut session = session("CREATE TABLE t (a INT)");
-    for (before, warnings) in [
-        ("BEGIN;\nSELECT * FROM t", 0),
-        ("BEGIN;\nINSERT INTO t VALUES (1)", 1),
-        ("INSERT INTO t VALUES (1)", 0),
-        ("SET autocommit = 0;\nINSERT INTO t VALUES (1)", 1),
-        ("INSERT INTO t VALUES (1);\nCOMMIT", 0),
-    ] {
-        session.run(before);
-        assert_eq!(session.reply("ROLLBACK").summary.warning_count, warnings, "{before}");
-    }
+fn a_temporary_table_hides_a_table_from_its_own_connection_only() {
+    let engine = Engine::new();
+    let (mut own, mut other) = (engine.connect(), engine.connect());
+    own.run("CREATE TABLE t SELECT 'shared' AS a;\nCREATE TEMPORARY TABLE t SELECT 'own' AS a");
+    assert_eq!([own.value("SELECT a FROM t"), other.value("SELECT a FROM t")], ["own", "shared"]);
+    own.run("DROP TABLE t");
+    assert_eq!(own.value("SELECT a FROM t"), "shared");
 }

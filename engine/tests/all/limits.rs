@@ -1,14 +1,15 @@
-//! Large statements work and absurd ones are refused, on a thread with a small stack.
+//! Large statements work, even on a small stack, and absurd ones are refused.
 
 use costlab_engine::Session;
 
 use crate::support::{Ask, session};
 
+const TABLE: &str = "CREATE TABLE t (id INT PRIMARY KEY, a INT, KEY (a));
+                     INSERT INTO t SELECT seq, seq * 2 FROM seq_1_to_100";
+
 fn on_small_stack(test: impl FnOnce(&mut Session) + Send + 'static) {
-    let setup = "CREATE TABLE t (id INT PRIMARY KEY, a INT, KEY (a));
-                 INSERT INTO t SELECT seq, seq * 100 FROM seq_1_to_100";
     let thread = std::thread::Builder::new().stack_size(256 << 10);
-    thread.spawn(move || test(&mut session(setup))).unwrap().join().unwrap();
+    thread.spawn(move || test(&mut session(TABLE))).unwrap().join().unwrap();
 }
 
 fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> String {
@@ -18,9 +19,9 @@ fn joined(count: usize, separator: &str, item: impl Fn(usize) -> String) -> Stri
 #[test]
 fn five_thousand_ors_flat_or_nested() {
     on_small_stack(|session| {
-        let flat = joined(5000, " OR ", |n| format!("a = {n}"));
+        let flat = joined(5000, " OR ", |n| format!("a = {}", n * 4));
         assert_eq!(session.value(&format!("SELECT COUNT(*) FROM t WHERE {flat}")), "50");
-        let nested = "(".repeat(5000) + &joined(5000, " OR ", |n| format!("a = {n})"));
+        let nested = "(".repeat(5000) + &joined(5000, " OR ", |n| format!("a = {})", n * 4));
         assert_eq!(session.value(&format!("SELECT COUNT(*) FROM t WHERE {nested}")), "50");
 
         session.run(&format!("CREATE VIEW v AS SELECT * FROM t WHERE {nested}"));
@@ -83,4 +84,43 @@ fn any_depth_is_answered_or_refused() {
 fn too_many_tokens_are_refused() {
     let error = session("").error(&format!("SELECT 1 IN (1{})", ",1".repeat(1_000_000)));
     assert_eq!(error.code(), 1153);
+}
+
+#[test]
+fn a_thousand_selects_in_one_union() {
+    let parts = joined(1000, " UNION ", |number| format!("SELECT {}", number % 700));
+    assert_eq!(session("").rows(&parts).len(), 700);
+}
+
+#[test]
+fn sixty_four_tables_in_one_join() {
+    let tables = joined(64, ", ", |number| format!("t t{}", number * 27 % 64));
+    let links =
+        joined(63, " AND ", |number| format!("t{}.id = t{number}.a - t{number}.id", number - 1));
+    let sql = format!("SELECT t0.id, t63.a FROM {tables} WHERE {links} AND t40.id = 7");
+    assert_eq!(session(TABLE).value(&sql), "7|14");
+}
+
+#[test]
+fn deep_sums_are_answered_up_to_the_limit() {
+    let mut session = session(TABLE);
+    let sum =
+        |terms| format!("SELECT {} FROM t WHERE id = 1", joined(terms, "+", |_| "a".to_owned()));
+    assert_eq!(session.value(&sum(1900)), "3800");
+    assert_eq!(session.error(&sum(2100)).code(), 1473);
+    session.run(&format!("CREATE VIEW deep (total) AS {}", sum(1900)));
+    assert_eq!(session.value("SELECT * FROM deep"), "3800");
+}
+
+#[test]
+fn statements_that_double_at_each_step_are_refused() {
+    let mut session = session(TABLE);
+    let doubling =
+        joined(50, ", ", |n| format!("w{n} AS (SELECT x.id FROM w{0} x, w{0} y)", n - 1));
+    let error =
+        session.error(&format!("WITH w0 AS (SELECT id FROM t), {doubling} SELECT * FROM w50"));
+    assert!(error.to_string().contains("too large"), "{error}");
+
+    let between = "(".repeat(50) + "a" + &" BETWEEN 0 AND id)".repeat(50);
+    assert!(session.error(&format!("SELECT {between} FROM t")).to_string().contains("too large"));
 }

@@ -40,6 +40,13 @@ pub trait Ask {
         self.reply(sql).rows.iter().map(|row| texts(row).join("|")).collect()
     }
 
+    #[track_caller]
+    fn sorted_rows(&mut self, sql: &str) -> Vec<String> {
+        let mut rows = self.rows(sql);
+        rows.sort();
+        rows
+    }
+
     /// The only row, as [`Self::rows`] spells it.
     #[track_caller]
     fn value(&mut self, sql: &str) -> String {

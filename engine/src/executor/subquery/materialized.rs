@@ -12,6 +12,7 @@ pub(super) struct Materialized<'a> {
     subquery: Subquery<'a>,
     /// Whether NULL has to be told from false.
     partial_match: bool,
+    merges: bool,
     stored_key: KeyEncoder<'a>,
     wanted_key: KeyEncoder<'a>,
     table: TemporaryTable<'a>,
@@ -22,7 +23,7 @@ pub(super) struct Materialized<'a> {
 }
 
 impl<'a> Materialized<'a> {
-    pub fn new(subquery: Subquery<'a>, partial_match: bool) -> Self {
+    pub fn new(subquery: Subquery<'a>, partial_match: bool, merges: bool) -> Self {
         let key = |place: fn(&Pair) -> usize| {
             let part = |pair: &Pair| (Scalar::at(place(pair)), pair.comparison);
             KeyEncoder::new(subquery.pairs.iter().map(part).collect())
@@ -33,6 +34,7 @@ impl<'a> Materialized<'a> {
             table: TemporaryTable::new(subquery.site),
             subquery,
             partial_match,
+            merges,
             is_filled: false,
             has_null: false,
             matcher: None,
@@ -80,7 +82,12 @@ impl<'a> Materialized<'a> {
         }
         let matcher = match &mut self.matcher {
             Some(matcher) => matcher,
-            empty => empty.insert(PartialMatcher::new(&self.subquery, &mut self.table, row)?),
+            empty => empty.insert(PartialMatcher::new(
+                &self.subquery,
+                self.merges,
+                &mut self.table,
+                row,
+            )?),
         };
         matcher.matches(row)
     }

@@ -102,7 +102,8 @@ fn strategy<'a>(
 ) -> Box<dyn Strategy + 'a> {
     match (&plan.strategy, test) {
         (SubqueryStrategy::Materialize { partial_match }, SubqueryTest::Any(CompareOp::Eq)) => {
-            Box::new(Materialized::new(subquery, *partial_match))
+            let merges = plan.partial_search.as_ref().is_some_and(|search| search.merges);
+            Box::new(Materialized::new(subquery, *partial_match, merges))
         }
         (SubqueryStrategy::Materialize { .. }, SubqueryTest::Any(op))
             if subquery.pairs.len() == 1 && op != CompareOp::NullSafeEq =>

@@ -7,17 +7,14 @@
 use super::{Pair, Subquery};
 use crate::error::Result;
 use crate::executor::expression::{KeyEncoder, Scalar};
-use crate::executor::profile::PartialMatch;
+use crate::executor::profile::{Counter, PartialMatch};
 use crate::executor::runtime::{Memory, Runtime};
 use crate::executor::temporary::TemporaryTable;
-use crate::optimizer::Switch;
 use crate::value::Value;
 
 /// Stand for NULL, and for an operand that is not among its column's values.
 const NULL: u32 = u32::MAX;
 const ABSENT: u32 = u32::MAX - 1;
-/// Fewer rows than this are scanned sooner than their lists are built.
-const LEAST_ROWS_TO_MERGE: usize = 100;
 
 pub(super) struct PartialMatcher<'a> {
     columns: Vec<Column<'a>>,
@@ -25,7 +22,7 @@ pub(super) struct PartialMatcher<'a> {
     cells: Vec<u32>,
     wanted: Vec<u32>,
     merges: bool,
-    steps: u64,
+    tested: &'a Counter,
     runtime: &'a Runtime<'a>,
     _memory: Memory<'a>,
 }
@@ -49,14 +46,11 @@ impl Column<'_> {
 impl<'a> PartialMatcher<'a> {
     pub fn new(
         subquery: &Subquery<'a>,
+        merges: bool,
         table: &mut TemporaryTable<'a>,
         row: &mut [Value],
     ) -> Result<Self> {
         let Subquery { site, counters, .. } = *subquery;
-        let switches = site.runtime.environment.settings.switches;
-        let may_scan = switches.is_on(Switch::PartialMatchTableScan);
-        let merges = switches.is_on(Switch::PartialMatchRowidMerge)
-            && (table.rows() >= LEAST_ROWS_TO_MERGE || !may_scan);
 
         let purpose = "partial matching";
         let cell_bytes = size_of::<u32>() + if merges { size_of::<(u32, u32)>() } else { 0 };
@@ -74,7 +68,7 @@ impl<'a> PartialMatcher<'a> {
             cells: Vec::new(),
             wanted: Vec::new(),
             merges,
-            steps: 0,
+            tested: &counters.partial_match_tests,
             runtime: site.runtime,
             _memory: memory,
         };
@@ -120,9 +114,8 @@ impl<'a> PartialMatcher<'a> {
             });
         }
         let width = self.columns.len();
-        let mut test = |number: usize| {
-            self.steps += 1;
-            self.runtime.check_at(self.steps)?;
+        let test = |number: usize| {
+            self.runtime.step(self.tested)?;
             let mut cells = self.cells[number * width..].iter().zip(&self.wanted);
             Ok(cells.all(|(&cell, &wanted)| cell == wanted || cell == NULL || wanted == NULL))
         };

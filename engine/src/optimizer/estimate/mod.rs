@@ -11,4 +11,4 @@ pub(super) use distinct::{Remainder, distinct_values, groups, key_rows, null_fra
 pub(super) use load::{Load, Place};
 pub(super) use operation::{aggregate_work, disorder};
 pub(super) use predicate::{Conjunction, Test, share_out};
-pub(super) use selectivity::{UNKNOWN_SELECTIVITY, dive_fraction, histogram_fraction};
+pub(super) use selectivity::{UNKNOWN_SELECTIVITY, dive_fraction, histogram_fraction, selectivity};

@@ -18,7 +18,10 @@ const EQUALITY_SELECTIVITY: f64 = 0.3;
 /// `column < constant`, and any condition that no other rule covers.
 pub(in crate::optimizer) const UNKNOWN_SELECTIVITY: f64 = 0.5;
 
-pub(super) fn selectivity(context: &Context, condition: &Expr) -> Result<Selectivity> {
+pub(in crate::optimizer) fn selectivity(
+    context: &Context,
+    condition: &Expr,
+) -> Result<Selectivity> {
     let arguments: Vec<Selectivity> = match &condition.kind {
         ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Not(_) => {
             let children = condition.children().into_iter();

@@ -194,9 +194,6 @@ impl Binder<'_> {
     fn extreme(&mut self, name: &str, mut operands: Vec<Operand>) -> Result<Operand> {
         let temporal: Vec<_> =
             operands.iter().filter(|operand| operand.data_type().is_temporal()).cloned().collect();
-        let is_number = |operand: &Operand| {
-            operand.data_type().collation().is_none() && *operand.data_type() != DataType::Null
-        };
         if !temporal.is_empty() {
             let digits = operands.iter().map(super::temporal::second_digits).max().unwrap_or(0);
             let data_type = match unify::common_type(&temporal, name)?.0 {
@@ -208,7 +205,7 @@ impl Binder<'_> {
                 .into_iter()
                 .map(|operand| self.conform(operand, &data_type).into())
                 .collect();
-        } else if operands.iter().any(is_number) {
+        } else if operands.iter().any(|operand| operand.data_type().is_number()) {
             operands = operands.into_iter().map(Operand::number).collect();
         }
         self.choose_among(operands, name, |arguments, data_type| {

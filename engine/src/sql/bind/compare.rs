@@ -1,4 +1,4 @@
-//! Comparisons of values and of rows, BETWEEN and IN lists.
+//! Comparisons of values and of rows.
 
 use sqlparser::ast;
 
@@ -12,7 +12,7 @@ use crate::query::{CompareOp, Expr, ExprKind, SubqueryTest};
 use crate::value::{Comparison, DataType, Fit, Representation, Value};
 
 /// A comparison of rows evaluates some of their values more than once.
-fn refuse_random<'a>(operands: impl IntoIterator<Item = &'a Operand>) -> Result<()> {
+pub(super) fn refuse_random<'a>(operands: impl IntoIterator<Item = &'a Operand>) -> Result<()> {
     let is_random = operands.into_iter().any(|operand| operand.expr.may_vary());
     refuse([(is_random, "a random value in this comparison of rows")])
 }
@@ -34,6 +34,11 @@ pub(super) fn wide_subquery() -> Error {
 /// The domain in which MariaDB compares two operands.
 pub(super) fn domain(left: &Operand, right: &Operand, operation: &str) -> Result<Comparison> {
     use Representation::{Date, DateTime, Decimal, Double, Int, Null, Str, Time, UInt};
+    let is_bits_and_time = |a: &Operand, b: &Operand| {
+        matches!(a.data_type(), DataType::Bit { .. }) && b.data_type().is_temporal()
+    };
+    let is_odd = is_bits_and_time(left, right) || is_bits_and_time(right, left);
+    refuse([(is_odd, "comparing a BIT with a date or a time")])?;
     let representation = |own: &Operand, other: &Operand| match own.data_type() {
         _ if other.data_type().collation().is_some() || other.data_type().is_temporal() => {
             own.data_type().representation()
@@ -55,13 +60,58 @@ pub(super) fn domain(left: &Operand, right: &Operand, operation: &str) -> Result
     })
 }
 
+/// How a comparison is written. MariaDB makes other allowances in each.
+#[derive(Clone, Copy)]
+pub(super) enum Form {
+    Operator,
+    InRow,
+    /// BETWEEN, or IN with nothing but constants.
+    Constants,
+    /// Any other IN list, or CASE.
+    List,
+}
+
+impl Form {
+    /// Whether 99 is 1999 beside a YEAR column.
+    fn widens_years(self) -> bool {
+        matches!(self, Self::Operator | Self::Constants)
+    }
+
+    /// Whether doubles with fixed decimals are equal if they print the same.
+    fn rounds(self) -> bool {
+        matches!(self, Self::Operator | Self::InRow)
+    }
+}
+
+/// The decimals to which two operands are rounded before they are compared, if they are.
+pub(super) fn common_decimals(
+    comparison: Comparison,
+    left: &Operand,
+    right: &Operand,
+) -> Option<u8> {
+    let decimals = left.scale().zip(right.scale()).map(|(left, right)| left.max(right));
+    decimals.filter(|_| comparison == Comparison::Double)
+}
+
+pub(super) fn rounded(expr: Expr, decimals: u8) -> Expr {
+    let decimals = Operand::constant(i64::from(decimals), DataType::INT).expr;
+    fold::builtin("round", vec![convert(expr, &DataType::DOUBLE), decimals], DataType::DOUBLE)
+}
+
 /// Gives a constant the representation of what it is compared with, if that changes no answer, so
 /// that no row has to convert either of them.
-fn adapt(constant: Expr, other: &DataType, comparison: Comparison) -> (Expr, Comparison) {
+pub(super) fn adapt(
+    constant: Expr,
+    other: &Expr,
+    comparison: Comparison,
+    form: Form,
+) -> (Expr, Comparison) {
+    let is_column = matches!(other.kind, ExprKind::Slot(_));
+    let other = &other.data_type;
     let value = match constant.as_constant() {
         None | Some(Value::Null) => return (constant, comparison),
         Some(_) if matches!(comparison, Comparison::Str(_)) => return (constant, comparison),
-        Some(year) if *other == DataType::Year => {
+        Some(year) if *other == DataType::Year && is_column && form.widens_years() => {
             other.store(year, &constant.data_type).unwrap_or(year.clone())
         }
         Some(value) => value.clone(),
@@ -92,7 +142,7 @@ pub(super) struct Shared {
 
 impl Shared {
     /// Keeps the optimizer from taking apart a condition whose parts depend on their order.
-    fn sealed(&self, condition: Expr) -> Expr {
+    pub fn sealed(&self, condition: Expr) -> Expr {
         if self.is_volatile {
             fold::coalesce(vec![condition], DataType::BOOLEAN)
         } else {
@@ -149,34 +199,25 @@ impl Binder<'_> {
 
     pub fn compare(&self, op: CompareOp, left: Operand, right: Operand) -> Result<Expr> {
         let comparison = domain(&left, &right, op.symbol())?;
-        Ok(self.compare_in(comparison, op, left, right))
+        Ok(self.compare_in(comparison, Form::Operator, op, left, right))
     }
 
-    fn compare_in(
+    pub fn compare_in(
         &self,
         comparison: Comparison,
+        form: Form,
         op: CompareOp,
         left: Operand,
         right: Operand,
     ) -> Expr {
-        // Doubles with fixed decimals are equal if they print the same.
-        let decimals = left.scale().zip(right.scale()).map(|(left, right)| left.max(right));
-        let [left, right] =
-            [left, right].map(|side| match (self.comparable(side, comparison), decimals) {
-                (side, Some(decimals)) if comparison == Comparison::Double => {
-                    let arguments = vec![
-                        convert(side, &DataType::DOUBLE),
-                        Operand::constant(i64::from(decimals), DataType::INT).expr,
-                    ];
-                    fold::builtin("round", arguments, DataType::DOUBLE)
-                }
-                (side, _) => side,
-            });
+        let decimals = common_decimals(comparison, &left, &right).filter(|_| form.rounds());
+        let [left, right] = [left, right]
+            .map(|side| decimals.into_iter().fold(self.comparable(side, comparison), rounded));
         if left.as_constant().is_some() && right.as_constant().is_none() {
-            let (left, comparison) = adapt(left, &right.data_type, comparison);
+            let (left, comparison) = adapt(left, &right, comparison, form);
             return fold::compare(op, comparison, left, right);
         }
-        let (right, comparison) = adapt(right, &left.data_type, comparison);
+        let (right, comparison) = adapt(right, &left, comparison, form);
         fold::compare(op, comparison, left, right)
     }
 
@@ -228,13 +269,18 @@ impl Binder<'_> {
             return Err(wrong_width(left.len()));
         }
         let width = left.len();
+        let form = if width == 1 { Form::Operator } else { Form::InRow };
+        let compare = |binder: &Self, op: CompareOp, left: Operand, right: Operand| {
+            let comparison = domain(&left, &right, op.symbol())?;
+            Ok::<_, Error>(binder.compare_in(comparison, form, op, left, right))
+        };
         let pairs = left.into_iter().zip(right);
         let strict = match op {
             CompareOp::Less | CompareOp::LessEq => CompareOp::Less,
             CompareOp::Greater | CompareOp::GreaterEq => CompareOp::Greater,
             _ => {
                 let terms = pairs
-                    .map(|(left, right)| self.compare(op, left, right))
+                    .map(|(left, right)| compare(self, op, left, right))
                     .collect::<Result<Vec<_>>>()?;
                 return Ok(if op == CompareOp::NotEq { fold::or(terms) } else { fold::and(terms) });
             }
@@ -243,129 +289,19 @@ impl Binder<'_> {
             let mut rest = None;
             for (left, right) in pairs.rev() {
                 rest = Some(match rest {
-                    None => binder.compare(op, left, right)?,
+                    None => compare(binder, op, left, right)?,
                     Some(rest) => {
                         refuse_random([&left, &right])?;
                         let (same_left, same_right) = (binder.copy(&left)?, binder.copy(&right)?);
                         let tie = fold::and([
-                            binder.compare(CompareOp::Eq, same_left, same_right)?,
+                            compare(binder, CompareOp::Eq, same_left, same_right)?,
                             rest,
                         ]);
-                        fold::or([binder.compare(strict, left, right)?, tie])
+                        fold::or([compare(binder, strict, left, right)?, tie])
                     }
                 });
             }
             rest.ok_or_else(|| wrong_width(1))
         })
-    }
-
-    /// All three operands are compared in one domain.
-    pub fn between(
-        &mut self,
-        value: &ast::Expr,
-        low: &ast::Expr,
-        high: &ast::Expr,
-    ) -> Result<Expr> {
-        let [value, low, high] =
-            [self.expr(value)?, self.expr(low)?, self.expr(high)?].map(Operand::unrounded);
-        let mut domains = [domain(&value, &low, "between")?, domain(&value, &high, "between")?];
-        match domains {
-            [Comparison::Str(_), Comparison::Str(_)] => {
-                domains = [Comparison::Str(unify::comparing_collation(
-                    [&value, &low, &high],
-                    "between",
-                )?); 2];
-            }
-            [Comparison::Str(_), Comparison::Date] | [Comparison::Date, Comparison::Str(_)] => {}
-            [Comparison::Str(_), other] | [other, Comparison::Str(_)] => domains = [other; 2],
-            _ => {}
-        }
-        let mut value = self.share(value);
-        let (first, second) = (self.reuse(&mut value)?, self.reuse(&mut value)?);
-        let above = self.compare_in(domains[0], CompareOp::GreaterEq, first, low);
-        let below = self.compare_in(domains[1], CompareOp::LessEq, second, high);
-        Ok(value.sealed(fold::and([above, below])))
-    }
-
-    pub fn in_list(&mut self, needle: &ast::Expr, items: &[ast::Expr]) -> Result<Expr> {
-        if let [only] = items {
-            return self.comparison(CompareOp::Eq, needle, only);
-        }
-        if is_wide(needle) || items.iter().any(is_wide) {
-            return Err(wide_subquery());
-        }
-        let mut needle = self.row(needle)?;
-        if needle.len() == 1 {
-            return self.in_values(needle.remove(0).unrounded(), items);
-        }
-        refuse_random(&needle)?;
-        let mut terms = Vec::with_capacity(items.len());
-        for item in items {
-            let row = needle.iter().map(|operand| self.copy(operand)).collect::<Result<_>>()?;
-            let item = self.row(item)?;
-            terms.push(self.compare_rows(CompareOp::Eq, row, item)?);
-        }
-        Ok(fold::or(terms))
-    }
-
-    /// The constants become one sorted list for each domain, and the other items comparisons.
-    fn in_values(&mut self, needle: Operand, items: &[ast::Expr]) -> Result<Expr> {
-        struct List {
-            domain: Comparison,
-            /// The needle's type once it is comparable.
-            needle_type: DataType,
-            comparison: Comparison,
-            constants: Vec<Expr>,
-        }
-        let (mut lists, mut others, mut has_null) = (Vec::<List>::new(), Vec::new(), false);
-        for item in items {
-            let item = self.expr(item)?.unrounded();
-            match item.expr.as_constant() {
-                None => others.push(item),
-                Some(Value::Null) => has_null = true,
-                Some(_) => {
-                    let domain = domain(&needle, &item, "in")?;
-                    let needle_type = match lists.iter().find(|list| list.domain == domain) {
-                        Some(list) => list.needle_type.clone(),
-                        None => self.comparable(needle.clone(), domain).data_type,
-                    };
-                    let (constant, comparison) =
-                        adapt(self.comparable(item.clone(), domain), &needle_type, domain);
-                    // It warns when it is read.
-                    if constant.as_constant().is_none() {
-                        others.push(item);
-                        continue;
-                    }
-                    match lists
-                        .iter_mut()
-                        .find(|list| (list.domain, list.comparison) == (domain, comparison))
-                    {
-                        Some(list) => list.constants.push(constant),
-                        None => lists.push(List {
-                            domain,
-                            needle_type,
-                            comparison,
-                            constants: vec![constant],
-                        }),
-                    }
-                }
-            }
-        }
-        let (mut needle, mut terms) = (self.share(needle), Vec::new());
-        for List { domain, comparison, mut constants, .. } in lists {
-            let left = self.reuse(&mut needle).map(|needle| self.comparable(needle, domain))?;
-            terms.push(if constants.len() == 1 {
-                fold::compare(CompareOp::Eq, comparison, left, constants.remove(0))
-            } else {
-                let values = constants.iter().filter_map(Expr::as_constant).cloned().collect();
-                fold::in_list(left, comparison, values, std::mem::take(&mut has_null))
-            });
-        }
-        for item in others {
-            let left = self.reuse(&mut needle)?;
-            terms.push(self.compare(CompareOp::Eq, left, item)?);
-        }
-        terms.extend(has_null.then(|| fold::truth(None)));
-        Ok(needle.sealed(fold::or(terms)))
     }
 }

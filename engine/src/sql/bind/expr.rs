@@ -266,21 +266,16 @@ impl Binder<'_> {
         branches: &[ast::CaseWhen],
         otherwise: Option<&Ast>,
     ) -> Result<Operand> {
-        let mut subject = subject
-            .map(|subject| self.expr(subject))
-            .transpose()?
-            .map(|subject| self.share(subject.unrounded()));
-        let (mut conditions, mut results) = (Vec::new(), Vec::new());
+        let subject = subject.map(|subject| self.expr(subject)).transpose()?;
+        let (mut whens, mut results) = (Vec::new(), Vec::new());
         for ast::CaseWhen { condition, result } in branches {
-            let when = self.expr(condition)?;
-            conditions.push(match &mut subject {
-                Some(subject) => self
-                    .reuse(subject)
-                    .and_then(|subject| self.compare(CompareOp::Eq, subject, when.unrounded()))?,
-                None => when.condition(),
-            });
+            whens.push(self.expr(condition)?);
             results.push(self.expr(result)?);
         }
+        let conditions = match subject {
+            Some(subject) => self.when_equal(subject, whens)?,
+            None => whens.into_iter().map(Operand::condition).collect(),
+        };
         results.push(otherwise.map_or(Ok(Operand::null()), |otherwise| self.expr(otherwise))?);
         self.branch(conditions, results)
     }

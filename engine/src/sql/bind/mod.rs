@@ -15,6 +15,7 @@ mod fold;
 mod from;
 mod hint;
 mod json_table;
+mod lists;
 mod literal;
 mod operand;
 mod query;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sqlparser::ast;
 
 use super::binder::{Binder, refuse};
-use super::compare::{domain, is_wide, wide_subquery, wrong_width};
+use super::compare::{common_decimals, domain, is_wide, rounded, wide_subquery, wrong_width};
 use super::fold;
 use super::operand::{Operand, Traits};
 use super::query::Purpose;
@@ -82,15 +82,27 @@ impl Binder<'_> {
         if query.columns().len() != row.len() {
             return Err(wrong_width(row.len()));
         }
-        let (mut operands, mut types) = (Vec::new(), Vec::new());
+        let (mut operands, mut types, mut roundings) = (Vec::new(), Vec::new(), Vec::new());
         for (operand, column) in row.into_iter().zip(query.columns()) {
             let column = self.read(column);
             let comparison = domain(&operand, &column, "=")?;
             let traits = column.traits;
-            types.push((self.comparable(column, comparison).data_type, traits));
-            operands.push((self.comparable(operand, comparison), comparison));
+            let decimals = common_decimals(comparison, &operand, &column);
+            let [operand, column] = [operand, column]
+                .map(|side| decimals.into_iter().fold(self.comparable(side, comparison), rounded));
+            roundings.extend(decimals.map(|decimals| (operands.len(), decimals)));
+            types.push((column.data_type, traits));
+            operands.push((operand, comparison));
+        }
+        if !roundings.is_empty() && matches!(query, Query::Compound(_)) {
+            query = Query::Select(self.select_all_from(query)?.into());
         }
         self.retype(&mut query, &types)?;
+        if let Query::Select(select) = &mut query {
+            for (at, decimals) in roundings {
+                select.outputs[at].expr = rounded(select.outputs[at].expr.clone(), decimals);
+            }
+        }
         Ok(subquery(test, operands, query, DataType::BOOLEAN))
     }
 }

@@ -14,7 +14,7 @@ fn indexed(engine: &str) -> (Session, Vec<Record>) {
     (session, records)
 }
 
-/// A hint, a condition, the words of its iterator, and the same condition on values without NULL.
+/// A hint, a condition, the words of its iterator, and the same condition in Rust.
 type Case = (&'static str, &'static str, &'static str, fn(Option<i64>, Option<i64>) -> bool);
 
 const CASES: [Case; 9] = [

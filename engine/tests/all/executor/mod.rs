@@ -1,5 +1,5 @@
-//! Each iterator against a model of what it should return. Every test first makes sure that the
-//! plan really holds the iterator.
+//! Each iterator against a model of what it should return. `check` first makes sure that the plan
+//! really holds the iterator.
 
 mod access;
 mod joins;

@@ -82,6 +82,14 @@ fn any_and_all_agree_with_a_test_of_each_row() {
                 "Select #2",
                 left.iter().map(|l| format!("{}|{}", l.id, answer(l))),
             );
+
+            // All rows pass if none fails.
+            let sql = sql.replace("SELECT id, a", "SELECT id, NOT a").replace("ANY", "ALL");
+            let fails = |l: &Record| {
+                any(right.iter().filter(keeps).map(|r| l.a.zip(r.a).map(|(l, r)| !holds(&l, &r))))
+            };
+            let expected = left.iter().map(|l| format!("{}|{}", l.id, fails(l)));
+            check(&mut session, &sql, "Select #2", expected);
         }
     }
 }

@@ -56,7 +56,7 @@ fn a_slow_condition_is_its_tables_other_time() {
     let sql = "SELECT * FROM small STRAIGHT_JOIN big ON big.id = small.id
                WHERE small.id <= 3 AND SLEEP(0.01) + big.a > 0";
     let plan = analyze(&mut shop(), sql);
-    assert!(number(&all(&plan, "table")[1]["r_other_time_ms"]) >= 29.9, "{plan:#}");
+    assert!(number(&all(&plan, "table")[1]["r_other_time_ms"]) >= 27.0, "{plan:#}");
 }
 
 #[test]
@@ -101,7 +101,7 @@ fn a_join_buffer_counts_its_pairs() {
         );
         let buffer = all(&plan, "block-nl-join")[0];
         assert_eq!(pick(buffer, &keys), expected);
-        assert!(number(&buffer["r_unpack_time_ms"]) + number(&buffer["r_other_time_ms"]) >= 0.0);
+        assert!(buffer["r_unpack_time_ms"].is_number() && buffer["r_other_time_ms"].is_number());
     }
 }
 

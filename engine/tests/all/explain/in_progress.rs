@@ -1,12 +1,24 @@
 use std::thread;
 
-use costlab_engine::Engine;
+use costlab_engine::{Engine, Session};
 use serde_json::Value as Json;
 
 use super::{all, number};
 use crate::support::Ask;
 
 const ENDLESS: &str = "SELECT COUNT(*) FROM seq_1_to_900000000000 WHERE seq % 2 = 0";
+
+/// Ends a connection's statement, even if the test fails.
+struct Kill<'a> {
+    session: Session,
+    id: &'a str,
+}
+
+impl Drop for Kill<'_> {
+    fn drop(&mut self) {
+        _ = self.session.execute(format!("KILL QUERY {}", self.id));
+    }
+}
 
 /// What a second connection sees of a statement, at two moments while its rows rise.
 fn watch(sql: &str) -> [Json; 2] {
@@ -16,7 +28,9 @@ fn watch(sql: &str) -> [Json; 2] {
     let show = format!("SHOW ANALYZE FORMAT=JSON FOR {id}");
     thread::scope(|scope| {
         let running = scope.spawn(|| worker.error(sql).code());
+        let kill = Kill { session: engine.connect(), id: &id };
         let mut after = |rows: f64| loop {
+            assert!(!running.is_finished());
             let Ok(reply) = watcher.execute(&show) else { continue };
             let plan: Json = serde_json::from_str(&reply.rows[0].text(0).unwrap()).unwrap();
             if all(&plan, "r_rows").first().and_then(|it| it.as_f64()) > Some(rows) {
@@ -25,7 +39,7 @@ fn watch(sql: &str) -> [Json; 2] {
         };
         let (heading, first) = after(1000.0);
         let (_, second) = after(number(all(&first, "r_rows")[0]));
-        watcher.run(&format!("KILL QUERY {id}"));
+        drop(kill);
         assert_eq!((running.join().unwrap(), heading.as_str()), (1317, "SHOW ANALYZE"));
         [first, second]
     })

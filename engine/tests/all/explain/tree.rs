@@ -65,11 +65,12 @@ fn slow_rows_are_timed_one_by_one() {
     let mut session = shop();
     let streamed = root(&mut session, sql);
     let (first_ms, all_ms) = (number(&streamed["actual_first_row_ms"]), total_ms(&streamed));
-    assert!(first_ms >= 10.0 && all_ms - first_ms >= 30.0, "{streamed:#}");
+    // SLEEP and the iterators read different clocks, so a tenth is allowed.
+    assert!(first_ms >= 9.0 && all_ms - first_ms >= 27.0, "{streamed:#}");
 
     let sorted = root(&mut session, &format!("{sql} ORDER BY -x"));
-    assert!(number(&sorted["actual_first_row_ms"]) >= 40.0, "{sorted:#}");
-    assert!(total_ms(&sorted["children"][0]) >= 39.9, "{sorted:#}");
+    assert!(number(&sorted["actual_first_row_ms"]) >= 36.0, "{sorted:#}");
+    assert!(total_ms(&sorted["children"][0]) >= 36.0, "{sorted:#}");
 }
 
 #[test]

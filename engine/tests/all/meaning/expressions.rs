@@ -85,6 +85,7 @@ fn random_expressions_agree_with_mariadb() {
         (!fault.contains("decimals have 38 digits")).then_some(fault)
     };
     assert_none(seeds(0..2000).filter_map(check).collect());
+    assert!(reference.answered_share() > 0.8, "{}", reference.answered_share());
 }
 
 #[test]
@@ -124,6 +125,7 @@ fn extreme_arguments_of_any_type_cause_no_panic() {
     let mut calls: Vec<_> =
         grammar.kinds.values().flatten().filter(|text| text.contains('$')).collect();
     calls.sort();
+    let mut answers = 0;
     let check = |seed| {
         let mut random = StdRng::seed_from_u64(seed);
         let argument = |found: &Captures| {
@@ -133,7 +135,10 @@ fn extreme_arguments_of_any_type_cause_no_panic() {
         };
         let call = grammar.placeholder.replace_all(calls[seed as usize % calls.len()], argument);
         let sql = format!("SELECT ({call}) FROM v WHERE id < 5");
-        matches!(ask(&mut engine, &sql), Err((INTERNAL_ERROR, _))).then_some(sql)
+        let answer = ask(&mut engine, &sql);
+        answers += usize::from(answer.is_ok());
+        matches!(answer, Err((INTERNAL_ERROR, _))).then_some(sql)
     };
     assert_none(seeds(0..2000).filter_map(check).collect());
+    assert!(answers > seeds(0..2000).count() / 2, "{answers}");
 }

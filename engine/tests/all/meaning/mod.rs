@@ -4,7 +4,6 @@
 
 mod collations;
 mod expressions;
-mod limits;
 mod queries;
 mod query_generator;
 mod ranges;

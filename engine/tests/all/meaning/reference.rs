@@ -11,9 +11,12 @@ pub type Rows = Vec<Vec<String>>;
 pub type Answer = Result<Rows, (u16, String)>;
 
 pub struct Reference {
-    pub engine: Session,
+    engine: Session,
     server: mysql::Conn,
     database: String,
+    /// How many statements were compared, and how many of them gave rows.
+    compared: u32,
+    answered: u32,
 }
 
 fn text(value: Option<&[u8]>) -> String {
@@ -40,7 +43,8 @@ impl Reference {
         server
             .query_drop("SET NAMES utf8mb4 COLLATE utf8mb4_uca1400_ai_ci, time_zone = '+00:00'")
             .unwrap();
-        let mut reference = Self { engine: session(setup), server, database };
+        let mut reference =
+            Self { engine: session(setup), server, database, compared: 0, answered: 0 };
         statements(server_setup).for_each(|statement| _ = reference.ask_server(statement).unwrap());
         reference
     }
@@ -63,7 +67,14 @@ impl Reference {
     pub fn disagreement(&mut self, sql: &str, normalize: impl Fn(Rows) -> Rows) -> Option<String> {
         let expected = self.ask_server(sql).map(&normalize);
         let found = ask(&mut self.engine, sql).map(&normalize);
+        self.compared += 1;
+        self.answered += u32::from(found.is_ok());
         difference(&expected, &found).map(|difference| format!("{sql};\n    {difference}"))
+    }
+
+    /// Two equal errors agree too, and prove little.
+    pub fn answered_share(&self) -> f64 {
+        f64::from(self.answered) / f64::from(self.compared)
     }
 }
 

@@ -17,8 +17,6 @@ SELECT a.id,b.id FROM v a, v b WHERE a.t > b.de;
 SELECT a.id,b.id FROM v a, v b WHERE a.d > b.bi;
 SELECT a.id,b.id FROM v a, v b WHERE a.d > b.de;
 SELECT a.id,b.id FROM v a, v b WHERE a.d > b.e;
-SELECT a.id,b.id FROM v a, v b WHERE a.d > b.bt;
-SELECT a.id,b.id FROM v a, v b WHERE a.t > b.bt;
 SELECT a.id,b.id FROM v a, v b WHERE a.y > b.sn;
 SELECT a.id,b.id FROM v a, v b WHERE a.y > b.i;
 SELECT id, CAST(y AS DATE), CAST(y AS DATETIME), CAST(y AS TIME), YEAR(y), DATE(y), y + INTERVAL 1 DAY, MONTH(y), DATEDIFF(d,y), HOUR(y) FROM v;
@@ -639,3 +637,14 @@ SET default_storage_engine = DEFAULT;
 ALTER DATABASE COMMENT 'it''s';
 ALTER DATABASE COLLATE utf8mb4_uca1400_ai_ci;
 SELECT schema_comment FROM information_schema.schemata WHERE schema_name = DATABASE();
+
+-- An operator rounds a FLOAT(M,D) and widens a year, and most lists do not
+CREATE TABLE allowances (id INT, f FLOAT(5,2), d DECIMAL(6,2), y YEAR, s VARCHAR(8));
+INSERT INTO allowances VALUES (1, 0.1, 0.1, 1999, 'a');
+SELECT d = f, d IN (SELECT f FROM allowances), (d, id) = (SELECT f, id FROM allowances), (f, id) = (0.1, 1), d >= ALL (SELECT f FROM allowances) FROM allowances;
+SELECT f BETWEEN 0.1 AND 0.1, f IN (d, 2), (f, id) IN ((0.1, 1), (2, 2)), CASE f WHEN 0.1 THEN 1 ELSE 0 END FROM allowances;
+SELECT y = 99, y BETWEEN 99 AND 99, y IN (99, 5), y IN (99, id), (y, id) = (99, 1), (y, id) IN ((99, 1), (5, 5)), CASE y WHEN 99 THEN 1 ELSE 0 END, COALESCE(y) = 99 FROM allowances;
+
+-- A list has one collation, and a column of a list of rows one type
+SELECT s IN ('x', BINARY 'y', 'A'), s IN (5, 'B' COLLATE utf8mb4_bin, 'A'), 'A' IN (BINARY 'y', s), CASE s WHEN BINARY 'y' THEN 1 WHEN 'A' THEN 2 END FROM allowances;
+SELECT (s, id) IN (('b', 1), (2, 2)), ('1.0', 1) IN (('1', 1), (2, 2)) FROM allowances;

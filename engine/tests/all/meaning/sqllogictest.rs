@@ -76,6 +76,6 @@ fn values(rows: Rows, types: &str, order: &str) -> Vec<String> {
 
 fn hashed(values: &[String]) -> String {
     let text: String = values.iter().map(|value| format!("{value}\n")).collect();
-    let digest: String = Md5::digest(text).iter().map(|byte| format!("{byte:02x}")).collect();
+    let digest = hex::encode(Md5::digest(text));
     format!("{} values hashing to {digest}", values.len())
 }

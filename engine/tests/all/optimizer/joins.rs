@@ -161,11 +161,7 @@ fn a_correlated_subquery_waits_for_the_semi_join() {
                  WHERE region < (SELECT AVG(total) FROM orders WHERE customer_id = c.id)
                    AND EXISTS (SELECT 1 FROM orders o WHERE o.id = c.id AND o.day = 0)";
     let joined = query.replace("STRAIGHT_JOIN", "");
-    let sorted = |mut rows: Vec<String>| {
-        rows.sort();
-        rows
-    };
-    assert_eq!(sorted(s.rows(&joined)), sorted(s.rows(query)));
+    assert_eq!(s.sorted_rows(&joined), s.sorted_rows(query));
     let tree = s.value(&format!("EXPLAIN ANALYZE {joined}"));
     let subquery = tree.lines().find(|line| line.contains("avg(")).unwrap();
     assert!(subquery.ends_with("loops=99)"), "{tree}");

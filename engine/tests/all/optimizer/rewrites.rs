@@ -4,19 +4,13 @@ use costlab_engine::Session;
 use serde_json::Value;
 
 use super::{cost_ms, extra, plan, shop};
-use crate::support::Ask;
+use crate::support::{Ask, session};
 
 /// The trace's entry for the first rewrite that the query could do without.
 fn first_trial(s: &mut Session, query: &str) -> Value {
     s.run(&format!("SET optimizer_trace = 'enabled=on';\nEXPLAIN {query};\n"));
     let trace = s.json("SELECT trace FROM information_schema.optimizer_trace");
     trace["steps"][0]["rewrites"][0].clone()
-}
-
-fn sorted_rows(s: &mut Session, query: &str) -> Vec<String> {
-    let mut rows = s.rows(query);
-    rows.sort();
-    rows
 }
 
 #[test]
@@ -45,7 +39,7 @@ fn a_merge_that_pays_stays_and_says_why() {
     assert_eq!(plan(&mut s, query), ["orders ALL"]);
     let trial = first_trial(&mut s, query);
     assert_eq!((&trial["chosen"], &trial["cause"]), (&true.into(), &"cost".into()));
-    assert!(trial["cost_without"].as_f64() > trial["cost"].as_f64());
+    assert!(trial["cost_without"].as_f64().unwrap() > trial["cost"].as_f64().unwrap());
 
     let short = first_trial(&mut s, "SELECT * FROM (SELECT * FROM orders) d WHERE id = 1");
     assert_eq!(short["cause"], "not worth planning again");
@@ -58,12 +52,12 @@ fn a_condition_that_rejects_little_is_tested_on_the_groups() {
     let grouped = "SELECT * FROM (SELECT shop, SUM(total) FROM orders GROUP BY shop) d WHERE";
     let wide = format!("{grouped} shop NOT IN (-1, -2, -3, -4) AND shop <> -5");
     assert_eq!(first_trial(&mut s, &wide)["chosen"], false);
-    assert_eq!(sorted_rows(&mut s, &wide), sorted_rows(&mut s, &format!("{grouped} TRUE")));
+    assert_eq!(s.sorted_rows(&wide), s.sorted_rows(&format!("{grouped} TRUE")));
     assert_eq!(plan(&mut s, &format!("{grouped} shop = 4"))[1], "orders ref by_shop");
 }
 
 #[test]
-fn an_outer_join_stays_if_its_inside_is_best_joined_first() {
+fn making_an_outer_join_inner_is_weighed_and_never_much_dearer() {
     let mut s = shop();
     let query = "SELECT COUNT(*) FROM orders a JOIN orders b ON a.total = b.id AND a.id = b.total
                  LEFT JOIN (orders c JOIN orders d ON c.total = d.id AND c.id = d.total)
@@ -87,4 +81,26 @@ fn a_dear_index_condition_waits_for_a_selective_test_of_the_row() {
     let forced = format!("SELECT /*+ ICP(orders) */ {from}");
     assert!(extra(&mut s, &forced).contains("Using index condition"));
     assert!(cost_ms(&mut s, &forced) > cost_ms(&mut s, &format!("SELECT {from}")));
+}
+
+#[test]
+fn a_partial_match_is_priced_and_its_method_chosen_by_cost() {
+    let mut session = session(
+        "CREATE TABLE sought (a INT, b INT);
+         CREATE TABLE kept (a INT, b INT);
+         INSERT INTO sought SELECT seq + 5000, seq FROM seq_1_to_2000;
+         INSERT INTO kept SELECT seq, NULLIF(seq, 7) FROM seq_1_to_2000;
+         ANALYZE TABLE sought PERSISTENT FOR ALL;
+         ANALYZE TABLE kept PERSISTENT FOR ALL;
+         SET optimizer_switch = 'in_to_exists=off';",
+    );
+    let many = "SELECT (a, b) IN (SELECT a, b FROM kept) FROM sought";
+    let one = "SELECT (5001, 1) IN (SELECT a, b FROM kept)";
+    for (sql, method) in [(many, "array merge"), (one, "full scan")] {
+        let analyzed = session.json(&format!("ANALYZE FORMAT=JSON {sql}"));
+        assert!(analyzed.to_string().contains(method), "{analyzed}");
+    }
+    let merging_ms = cost_ms(&mut session, many);
+    session.run("SET optimizer_switch = 'partial_match_rowid_merge=off'");
+    assert!(cost_ms(&mut session, many) > 5.0 * merging_ms);
 }

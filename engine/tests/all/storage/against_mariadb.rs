@@ -65,7 +65,7 @@ impl Pair {
 
 impl Drop for Pair {
     fn drop(&mut self) {
-        self.server.query_drop(format!("DROP DATABASE IF EXISTS {}", self.database)).unwrap();
+        _ = self.server.query_drop(format!("DROP DATABASE IF EXISTS {}", self.database));
     }
 }
 

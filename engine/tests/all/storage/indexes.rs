@@ -5,12 +5,6 @@ use costlab_engine::Session;
 use super::random::Workload;
 use crate::support::{Ask, session};
 
-fn sorted_rows(session: &mut Session, sql: &str) -> Vec<String> {
-    let mut rows = session.rows(sql);
-    rows.sort();
-    rows
-}
-
 /// Returns the table's rows after each change.
 fn change_and_check(seed: u64, engine: &str, pool_bytes: u64) -> Vec<Vec<String>> {
     let mut workload = Workload::new(seed);
@@ -31,10 +25,7 @@ fn change_and_check(seed: u64, engine: &str, pool_bytes: u64) -> Vec<Vec<String>
                 "id, name, w, s".to_owned()
             };
             let mut with = |hint: &str| {
-                sorted_rows(
-                    &mut session,
-                    &format!("SELECT {columns} FROM r {hint} WHERE {condition}"),
-                )
+                session.sorted_rows(&format!("SELECT {columns} FROM r {hint} WHERE {condition}"))
             };
             let by_index = with(&format!("FORCE INDEX (i{index})"));
             assert_eq!(

@@ -1,6 +1,6 @@
-//! The memory limit, the buffer pool, and readers beside writers.
+//! The memory limit, the buffer pool, and statements too large to write at once.
 
-use costlab_engine::{Engine, Session};
+use costlab_engine::Session;
 
 use crate::support::{Ask, session};
 
@@ -60,37 +60,6 @@ fn a_small_pool_makes_a_scan_read_the_file_and_cost_more() {
         session.run("SET GLOBAL innodb_buffer_pool_size = 0");
         assert_eq!(scan(&mut session).0, 0);
     }
-}
-
-#[test]
-fn readers_see_whole_statements_and_writers_lose_none() {
-    let engine = Engine::new();
-    engine.connect().run(
-        "CREATE TABLE t (id INT PRIMARY KEY, n INT, KEY (n));
-         INSERT INTO t SELECT seq, 0 FROM seq_1_to_300",
-    );
-    std::thread::scope(|threads| {
-        for _ in 0..3 {
-            threads.spawn(|| {
-                let mut session = engine.connect();
-                for _ in 0..20 {
-                    session.run("UPDATE t SET n = n + 1");
-                    assert_eq!(session.value("SELECT COUNT(*), COUNT(DISTINCT n) FROM t"), "300|1");
-                }
-            });
-        }
-    });
-    assert_eq!(engine.connect().value("SELECT DISTINCT n FROM t"), "60");
-}
-
-#[test]
-fn a_temporary_table_hides_a_table_from_its_own_connection_only() {
-    let engine = Engine::new();
-    let (mut own, mut other) = (engine.connect(), engine.connect());
-    own.run("CREATE TABLE t SELECT 'shared' AS a;\nCREATE TEMPORARY TABLE t SELECT 'own' AS a");
-    assert_eq!([own.value("SELECT a FROM t"), other.value("SELECT a FROM t")], ["own", "shared"]);
-    own.run("DROP TABLE t");
-    assert_eq!(own.value("SELECT a FROM t"), "shared");
 }
 
 #[test]
