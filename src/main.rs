@@ -24,6 +24,7 @@ struct Cli {
 }
 
 fn main() -> ExitCode {
+    terminal::obey_no_color();
     let cli = Cli::try_parse().unwrap_or_else(|error| exit::usage(error));
     if !cli.command.handles_signals() {
         exit::stop_cleanly_on_signals();

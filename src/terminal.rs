@@ -1,7 +1,6 @@
 //! Results go to standard output; progress, warnings and errors go to standard error.
 //!
-//! `console` decides on colour, and obeys `NO_COLOR`. Nothing here panics on a closed pipe, as
-//! `println!` does.
+//! Nothing here panics on a closed pipe, as `println!` does.
 
 use std::fmt::Display;
 use std::io::{self, Write};
@@ -15,6 +14,14 @@ use indicatif::{MultiProgress, ProgressBar, ProgressFinish, ProgressStyle};
 
 /// Draws only when standard error is a terminal.
 static BARS: LazyLock<MultiProgress> = LazyLock::new(MultiProgress::new);
+
+/// Left to itself, `console` puts `CLICOLOR_FORCE` first.
+pub fn obey_no_color() {
+    if std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty()) {
+        console::set_colors_enabled(false);
+        console::set_colors_enabled_stderr(false);
+    }
+}
 
 /// Prints a result as it is. A reader that has gone, as `head` does, changes no exit code.
 pub fn print(text: &str) -> io::Result<()> {

@@ -1,4 +1,5 @@
-//! `calibrate` on the embedded engine, and costs files. No test here depends on how long anything takes.
+//! `calibrate` on the embedded engine, and costs files. The quality of a fit is tested on made-up
+//! timings in its own crate. Here it only has to mend a constant that is ten thousand times too high.
 
 use std::fs;
 
@@ -60,6 +61,8 @@ fn a_run_mends_a_constant_that_is_far_off_and_its_result_prices_plans() {
     assert_eq!(mended["before"], 200.0);
     assert!(mended["fitted"].as_f64().unwrap() < 20.0, "{mended}");
     assert_eq!(constant(&result, "InnoDB", "optimizer_disk_read_cost")["status"], "kept");
+    let reason = &constant(&result, "InnoDB", "optimizer_disk_read_cost")["kept_because"];
+    assert!(reason.as_str().unwrap().contains("buffer pool"), "{reason}");
 
     let cost = |file| -> f64 {
         let printed = price_a_scan(&sandbox, file).exits(0).stdout;
@@ -97,7 +100,9 @@ fn the_disk_cost_is_fitted_from_runs_that_miss_the_buffer_pool() {
     let samples = result["samples"].as_array().unwrap();
     assert!(samples.iter().any(|sample| sample["pages_read"].as_f64().unwrap() > 20.0));
     let disk = constant(&result, "InnoDB", "optimizer_disk_read_cost");
-    assert_ne!(disk["kept_because"], "the runs did not miss the buffer pool");
+    // How well so short a run pins it down depends on the machine, but it must have been tried.
+    let reason = disk["kept_because"].as_str().unwrap_or_default();
+    assert!(!reason.contains("buffer pool"), "{disk}");
 }
 
 #[test]
@@ -126,11 +131,9 @@ fn a_full_disk_leaves_earlier_results_whole() {
         sandbox.write(&format!("costlab-out/{file}"), "earlier");
     }
     // A limit on the size of files fails a write halfway, as a full disk does.
-    let script =
-        "trap '' XFSZ; ulimit -f 16; exec \"$0\" calibrate --engine MEMORY --rows 1000 --budget 1s";
-    let mut shell = std::process::Command::new("sh");
-    shell.args(["-c", script, env!("CARGO_BIN_EXE_costlab")]).current_dir(sandbox.path(""));
-    let run = Run::of(shell.env_remove("COSTLAB_TARGET")).exits(2);
+    let line =
+        "trap '' XFSZ; ulimit -f 16; costlab calibrate --engine MEMORY --rows 1000 --budget 1s";
+    let run = sandbox.shell(line).exits(2);
     assert!(run.stderr.contains("cannot write"), "{}", run.stderr);
 
     assert_eq!(sandbox.read("costlab-out/costs.json"), "earlier");

@@ -4,20 +4,17 @@ use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
 
 use costlab_probe::constants::{self, Constant, Override};
-use costlab_probe::{ConnectOptions, Target, TargetSpec};
 use serde_json::Value;
 
-use crate::support::{Run, Sandbox, changing_costs, mariadb10, mariadb11, mysql, reading_costs};
+use crate::support::{
+    Run, Sandbox, changing_costs, mariadb10, mariadb11, mysql, open, reading_costs,
+};
 
 const QUICK: [&str; 4] = ["--rows", "4000", "--budget", "1s"];
 const DEAR_LOOKUPS: &str = r#"{"constants": [
     {"engine": "InnoDB", "name": "optimizer_key_lookup_cost", "fitted": 7.9112}]}"#;
 const DEAR_ROWS: &str = r#"{"constants": [
     {"engine": "server", "name": "row_evaluate_cost", "fitted": 7.9112}]}"#;
-
-fn open(url: &str) -> Box<dyn Target> {
-    TargetSpec::parse(url, &ConnectOptions::default()).unwrap().open().unwrap()
-}
 
 fn constants_of(url: &str) -> Vec<Constant> {
     constants::list(open(url).as_mut()).unwrap()
@@ -100,13 +97,33 @@ fn mariadb_10_has_no_constants() {
     }
 }
 
+/// A calibration that is stopped with this value, so that a failed test leaves no constant changed.
+struct Running(Child);
+
+impl Running {
+    /// Returns its exit code.
+    fn end_by(&mut self, signal: &str) -> Option<i32> {
+        let kill = format!("kill -{signal} {}", self.0.id());
+        Command::new("sh").args(["-c", &kill]).status().ok()?;
+        self.0.wait().ok()?.code()
+    }
+}
+
+impl Drop for Running {
+    fn drop(&mut self) {
+        if matches!(self.0.try_wait(), Ok(None)) {
+            self.end_by("TERM");
+        }
+    }
+}
+
 /// Starts a long run from dear `costs`, and waits until it is timing queries under them.
-fn start_with_changed_constants(sandbox: &Sandbox, url: &str, costs: &str) -> Child {
+fn start_with_changed_constants(sandbox: &Sandbox, url: &str, costs: &str) -> Running {
     sandbox.write("dear.json", costs);
     let arguments = ["calibrate", "--target", url, "--rows", "1000", "--allow-set-global"];
     let mut command = sandbox.command(&[&arguments[..], &["--costs", "dear.json"]].concat());
-    let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-    let mut notes = BufReader::new(child.stderr.as_mut().unwrap()).lines().map_while(Result::ok);
+    let mut child = Running(command.stderr(Stdio::piped()).spawn().unwrap());
+    let mut notes = BufReader::new(child.0.stderr.as_mut().unwrap()).lines().map_while(Result::ok);
     assert!(notes.any(|note| note.contains("timing")));
     assert!(constants_of(url).iter().any(|constant| (constant.value - 7.9112).abs() < 1e-5));
     child
@@ -131,10 +148,8 @@ fn a_signal_puts_every_value_back(url: String, costs: &str) {
     let _only_we = changing_costs();
     let original = constants_of(&url);
     for signal in ["INT", "TERM"] {
-        let mut child = start_with_changed_constants(&Sandbox::new(), &url, costs);
-        let kill = format!("kill -{signal} {}", child.id());
-        assert!(Command::new("sh").args(["-c", &kill]).status().unwrap().success());
-        assert_eq!(child.wait().unwrap().code(), Some(2));
+        let sandbox = Sandbox::new();
+        assert_eq!(start_with_changed_constants(&sandbox, &url, costs).end_by(signal), Some(2));
         assert_eq!(constants_of(&url), original);
     }
 }
@@ -159,9 +174,7 @@ fn the_next_run_undoes_a_killed_one(url: String, costs: &str, in_rollback: &str)
     let _only_we = changing_costs();
     let killed = Sandbox::new();
     let (original, databases) = (constants_of(&url), open(&url).query("SHOW DATABASES").unwrap());
-    let mut child = start_with_changed_constants(&killed, &url, costs);
-    child.kill().unwrap();
-    child.wait().unwrap();
+    start_with_changed_constants(&killed, &url, costs).end_by("KILL");
     assert!(killed.read("costlab-out/rollback.sql").contains(in_rollback));
     assert!(constants::was_left_changed(open(&url).as_mut()).unwrap());
 

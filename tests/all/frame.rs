@@ -1,10 +1,9 @@
 //! What every command shares: help, completions, exit codes, pipes and signals.
 
 use std::collections::BTreeSet;
-use std::net::TcpListener;
 use std::process::Stdio;
 
-use crate::support::{self, Run, Sandbox};
+use crate::support::{self, Run, Sandbox, open};
 
 /// The commands that `--help` lists.
 fn commands() -> Vec<String> {
@@ -64,55 +63,6 @@ fn a_closed_pipe_ends_quietly() {
     assert_eq!(run.exits(0).stderr, "");
 }
 
-#[test]
-fn no_message_holds_a_password() {
-    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
-    let url = format!("mysql://app:hunter2@{}/shop", listener.local_addr().unwrap());
-    std::thread::spawn(move || listener.incoming().for_each(drop));
-    let sandbox = Sandbox::new();
-    let mistakes: [&[&str]; 4] = [
-        &["completions", "bash", &url],
-        &["show", &url],
-        &["explain", "SELECT 1", "--workload", &url],
-        &["explain", "SELECT 1", "--target", &url],
-    ];
-    for arguments in mistakes {
-        let message = sandbox.run(arguments).exits(2).stderr;
-        assert!(message.contains("mysql://app") && !message.contains("hunter2"), "{message}");
-    }
-    let help = Run::of(sandbox.command(&["explain", "--help"]).env("COSTLAB_TARGET", &url));
-    assert!(!help.exits(0).stdout.contains("hunter2"));
-}
-
-#[test]
-#[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]
-fn a_password_comes_from_my_cnf_before_the_environment() {
-    let mut admin = open(&support::mariadb10());
-    let user = format!("costlab_test_{}", std::process::id());
-    admin.execute(&format!("CREATE USER {user} IDENTIFIED BY 'right'")).unwrap();
-    let address = admin.label().rsplit('@').next().unwrap().split('/').next().unwrap().to_owned();
-
-    let sandbox = Sandbox::new();
-    let exit_code = |password, more: &[&str]| {
-        let mut command = sandbox.command(&[&["explain", "SELECT 1"], more].concat());
-        Run::of(
-            command
-                .env("COSTLAB_TARGET", format!("mysql://{user}@{address}"))
-                .env("MYSQL_PWD", password),
-        )
-        .code
-    };
-    let from_environment = [exit_code("right", &[]), exit_code("wrong", &[])];
-    sandbox.write(".my.cnf", "[client]\npassword=right\n");
-    let from_file = [exit_code("wrong", &[]), exit_code("wrong", &["--no-defaults"])];
-    admin.execute(&format!("DROP USER {user}")).unwrap();
-    assert_eq!([from_environment, from_file], [[Some(0), Some(2)]; 2]);
-}
-
-fn open(url: &str) -> Box<dyn costlab_probe::Target> {
-    costlab_probe::TargetSpec::parse(url, &Default::default()).unwrap().open().unwrap()
-}
-
 #[cfg(unix)]
 #[test]
 #[cfg_attr(not(has_mariadb10), ignore = "set COSTLAB_TEST_MARIADB10")]
@@ -158,32 +108,4 @@ fn a_signal_kills_the_running_statement_and_drops_the_scratch_database() {
             observer.query(&format!("SHOW DATABASES LIKE '{scratch}'")).unwrap().rows.is_empty()
         );
     }
-}
-
-#[test]
-fn init_overwrites_nothing() {
-    let sandbox = Sandbox::new();
-    sandbox.write("mine/costlab.toml", "tolerance = 0.5");
-    assert!(sandbox.run(&["init", "mine"]).exits(2).stderr.contains("costlab.toml exists"));
-    assert_eq!(sandbox.read("mine/costlab.toml"), "tolerance = 0.5");
-    assert!(!sandbox.path("mine/schema.sql").exists());
-    assert!(
-        sandbox
-            .run(&["init", "new plans"])
-            .exits(0)
-            .stdout
-            .ends_with("costlab snapshot 'new plans'\n")
-    );
-}
-
-#[test]
-fn verifying_the_authority_alone_draws_a_warning() {
-    let stderr = |mode| {
-        // The missing file ends the run before it connects.
-        let tls = ["--ssl-ca", "missing.pem", "--ssl-mode", mode];
-        let explain = ["explain", "SELECT 1", "--target", "mysql://app@127.0.0.1/shop"];
-        Sandbox::new().run(&[explain, tls].concat()).exits(2).stderr
-    };
-    assert!(stderr("verify_ca").starts_with("warning: verify_ca also takes any certificate"));
-    assert!(stderr("verify_identity").starts_with("error:"));
 }

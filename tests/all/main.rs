@@ -2,8 +2,10 @@
 
 mod calibrate;
 mod calibrate_servers;
+mod connecting;
 mod frame;
 mod gate;
+mod init;
 mod plans;
 mod readme;
 mod report;

@@ -33,10 +33,14 @@ fn show_draws_estimates_beside_measurements() {
 fn show_colours_only_when_asked() {
     let sandbox = Sandbox::new();
     sandbox.write("plan", MEASURED);
-    let shown =
-        |variable| Run::of(sandbox.command(&["show", "plan"]).env(variable, "1")).exits(0).stdout;
-    assert!(shown("CLICOLOR_FORCE").contains('\u{1b}'));
-    assert!(!shown("NO_COLOR").contains('\u{1b}'));
+    let is_coloured = |variables: &[&str]| {
+        let mut command = sandbox.command(&["show", "plan"]);
+        command.envs(variables.iter().map(|variable| (variable, "1")));
+        Run::of(&mut command).exits(0).stdout.contains('\u{1b}')
+    };
+    assert!(!is_coloured(&[]));
+    assert!(is_coloured(&["CLICOLOR_FORCE"]));
+    assert!(!is_coloured(&["CLICOLOR_FORCE", "NO_COLOR"]));
 }
 
 #[test]

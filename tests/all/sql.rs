@@ -157,3 +157,12 @@ fn a_server_can_be_the_target() {
     assert_eq!(run.stdout, "3\t0\n");
     assert!(run.stderr.starts_with("ERROR 1054 (42S22) at line 2: "), "{run:?}");
 }
+
+#[test]
+fn a_schemas_user_variable_may_be_named_like_a_setting() {
+    let sandbox = Sandbox::new();
+    let schema = "SET @names = 7; CREATE TABLE t AS SELECT seq FROM seq_1_to_9 WHERE seq <= @names";
+    sandbox.write("w/schema.sql", schema).write("w/q.sql", "SELECT 1");
+    let run = sandbox.run(&["sql", "--workload", "w", "-N", "-e", "SELECT COUNT(*) FROM t"]);
+    assert_eq!(run.exits(0).stdout, "7\n");
+}

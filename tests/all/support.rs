@@ -5,6 +5,14 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
+use costlab_probe::{ConnectOptions, Target, TargetSpec};
+
+#[rustfmt::skip]
+const USERS_VARIABLES: [&str; 8] = [
+    "CI", "CLICOLOR_FORCE", "COSTLAB_SERVE_PASSWORD", "COSTLAB_TARGET", "MARIADB_HOME",
+    "MYSQL_HOME", "MYSQL_PWD", "NO_COLOR",
+];
+
 /// A temporary folder that is the binary's working directory and its home.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -50,7 +58,7 @@ impl Sandbox {
     fn program(&self, program: &str, arguments: &[&str]) -> Command {
         let mut command = Command::new(program);
         command.args(arguments).current_dir(self.0.path()).env("HOME", self.0.path());
-        for variable in ["CI", "COSTLAB_TARGET", "MYSQL_PWD", "NO_COLOR", "CLICOLOR_FORCE"] {
+        for variable in USERS_VARIABLES {
             command.env_remove(variable);
         }
         command
@@ -81,6 +89,18 @@ impl Run {
     pub fn json(&self) -> serde_json::Value {
         serde_json::from_str(&self.stdout).unwrap()
     }
+}
+
+/// A connection that owes nothing to the user's option files.
+pub fn open(url: &str) -> Box<dyn Target> {
+    let mut options = ConnectOptions::default();
+    options.no_defaults = true;
+    TargetSpec::parse(url, &options).unwrap().open().unwrap()
+}
+
+/// The `host:port` of a URL.
+pub fn address(url: &str) -> &str {
+    url.rsplit('@').next().unwrap().split('/').next().unwrap()
 }
 
 pub fn mariadb10() -> String {

@@ -151,7 +151,8 @@ fn each_ssl_mode_does_what_it_says() {
 fn required_tls_never_falls_back() {
     let url = url("COSTLAB_TEST_MARIADB10");
     let has_tls = open(&url).unwrap().query("SELECT @@have_ssl").unwrap().scalar() == Some("YES");
-    assert_eq!(open(&format!("{url}?ssl-mode=REQUIRED")).is_ok(), has_tls);
+    let required = open(&format!("{url}?ssl-mode=REQUIRED"));
+    assert!(if has_tls { required.is_ok() } else { failure(required).contains("TLS") });
 }
 
 #[test]

@@ -6,5 +6,6 @@ mod hints;
 mod pasted;
 mod readers;
 mod safety;
+mod sessions;
 mod statements;
 mod support;

@@ -264,15 +264,6 @@ fn a_kill_while_writing_leaves_each_snapshot_whole() {
 }
 
 #[test]
-fn a_schemas_user_variable_may_be_named_like_a_setting() {
-    let sandbox = Sandbox::new();
-    let schema = "SET @names = 7; CREATE TABLE t AS SELECT seq FROM seq_1_to_9 WHERE seq <= @names";
-    sandbox.write("w/schema.sql", schema).write("w/q.sql", "SELECT 1");
-    let run = sandbox.run(&["sql", "--workload", "w", "-N", "-e", "SELECT COUNT(*) FROM t"]);
-    assert_eq!(run.exits(0).stdout, "7\n");
-}
-
-#[test]
 fn a_timeout_does_not_hide_that_a_snapshot_has_no_work() {
     let sandbox = Sandbox::new();
     let endless = "SELECT COUNT(*) FROM seq_1_to_999999 a, seq_1_to_999999 b WHERE a.seq < b.seq";

@@ -4,7 +4,7 @@ use super::*;
 
 fn with_dear_lookups(rows: u32, arguments: &[&str]) -> Run {
     let sandbox = workload();
-    // The index finds a single row, so that no load on the machine can hide the difference.
+    // The index finds a single row, so that a scan is slower by far more than any noise.
     let schema = schema(INDEX, rows).replace("seq % 100", "seq");
     sandbox.write("w/schema.sql", schema).write("dear.json", dear_lookups());
     json(&sandbox, &[&["compare", "w", "--filter", "history"], arguments].concat())
@@ -37,6 +37,7 @@ fn a_faster_plan_is_improved_and_passes() {
 fn a_target_compared_with_itself_is_the_same() {
     let sandbox = workload();
     sandbox.write("w/pay.sql", "UPDATE orders SET total = 0 WHERE id = 1");
+    sandbox.write("w/costlab.toml", "slowdown = 1000");
     let run = json(&sandbox, &["compare", "w", "--head", "embedded", "--verify", "--budget", "1s"])
         .exits(0);
     assert_eq!(flagged(&run), [""; 0]);

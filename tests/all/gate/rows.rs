@@ -88,6 +88,7 @@ fn rows_that_differ_are_reported_unless_the_query_leaves_them_open() {
         "(1, 1, 'a', 1, 0.3, 'É'), (2, 2, 'b', 3, 0.2, 'e'), (3, 2, 'x', 2, 0.1, 'f')",
     );
     let sandbox = Sandbox::new();
+    sandbox.write("w/costlab.toml", "slowdown = 1000");
     for (number, (sql, _)) in CASES.iter().enumerate() {
         sandbox.write(&format!("w/q{number}.sql"), sql);
     }

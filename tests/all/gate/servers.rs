@@ -2,10 +2,12 @@
 
 use std::path::Path;
 
-use costlab_probe::{ConnectOptions, Target, TargetSpec};
+use costlab_probe::Target;
 
 use super::*;
-use crate::support::{changing_costs, corpus, mariadb10, mariadb11, mysql, reading_costs};
+use crate::support::{
+    address, changing_costs, corpus, mariadb10, mariadb11, mysql, open, reading_costs,
+};
 
 /// A database that stands for a user's own, and goes with this value.
 pub(super) struct Scratch {
@@ -17,8 +19,7 @@ pub(super) struct Scratch {
 impl Scratch {
     pub fn new(server_url: &str, purpose: &str, statements: &[&str]) -> Self {
         let name = format!("gate_{purpose}_{}", std::process::id());
-        let server =
-            TargetSpec::parse(server_url, &ConnectOptions::default()).unwrap().open().unwrap();
+        let server = open(server_url);
         let (address, _database) = server_url.rsplit_once('/').unwrap();
         let mut scratch = Self { url: format!("{address}/{name}"), name, server };
         scratch.server.execute(&format!("CREATE DATABASE {}", scratch.name)).unwrap();
@@ -98,7 +99,10 @@ fn an_upgrade_that_scans_for_a_null_key_is_killed_regressed_and_cured() {
     let found = query(&json(&Sandbox::new(), &arguments).exits(1), "query");
     assert_eq!((text(&found["verdict"]), text(&found["cause"])), ("regressed", "server version"));
     assert_eq!(found["timing"]["head_timed_out"], true);
-    assert!(found["remedy"]["ms"].as_f64() < found["head_ms"].as_f64(), "{found}");
+    assert!(
+        found["remedy"]["ms"].as_f64().unwrap() < found["head_ms"].as_f64().unwrap(),
+        "{found}"
+    );
     assert!(found["remedy"]["sql"].is_string(), "{found}");
 }
 
@@ -166,7 +170,7 @@ fn an_account_with_select_alone_gates_the_selects_and_is_told_of_the_rest() {
     let accounts = format!("{user}@'%', {user}@localhost");
     database.server.execute(&format!("CREATE USER {accounts}")).unwrap();
     database.server.execute(&format!("GRANT SELECT ON t TO {accounts}")).unwrap();
-    let url = format!("mysql://{user}@{}", database.url.rsplit_once('@').unwrap().1);
+    let url = format!("mysql://{user}@{}/{}", address(&database.url), database.name);
 
     let sandbox = Sandbox::new();
     sandbox
@@ -196,7 +200,7 @@ fn a_scratch_database_that_cannot_be_dropped_is_named() {
     let all_but_drop = "CREATE, ALTER, INDEX, INSERT, SELECT ON `costlab\\_%`.*";
     database.server.execute(&format!("CREATE USER {accounts}")).unwrap();
     database.server.execute(&format!("GRANT {all_but_drop} TO {accounts}")).unwrap();
-    let address = database.url.rsplit_once('@').unwrap().1.split('/').next().unwrap();
+    let address = address(&database.url);
     let run = workload().run(&["snapshot", "w", "--target", &format!("mysql://{user}@{address}")]);
     database.server.execute(&format!("DROP USER {accounts}")).unwrap();
 

@@ -1,6 +1,6 @@
 //! TPC-H on the embedded engine: its answers, and its speed beside MariaDB.
 //!
-//! `cargo bench --bench tpch -- [SECTION]...` runs some or all of:
+//! `cargo bench --workspace --bench tpch -- [SECTION]...` runs some or all of:
 //!
 //! - `speed`: load and queries at scale 0.1, beside the server that `COSTLAB_TEST_MARIADB11` names,
 //!   whose rows the engine must return.
