@@ -80,6 +80,7 @@ pub(crate) enum Code {
     UnknownVariable = 1193,
     IncompleteRollback = 1196,
     WrongArguments = 1210,
+    TableIsReferenced = 1217,
     WrongUsage = 1221,
     ColumnCountsDiffer = 1222,
     GlobalOnlyVariable = 1229,
@@ -135,6 +136,7 @@ pub(crate) enum Code {
     ParameterCount = 1582,
     ValueOutOfRange = 1690,
     CannotTruncate = 1701,
+    DuplicateInCascade = 1761,
     UnknownExplainFormat = 1791,
     ReadOnlyTransaction = 1792,
     Internal = 1815,
@@ -186,8 +188,8 @@ impl Error {
             AccessDenied => "28000",
             NoDatabaseSelected => "3D000",
             UnknownCommand | StatementTooLarge | ClientLost => "08S01",
-            NullInNotNull | AmbiguousColumn | DuplicateEntry | RowIsReferenced
-            | NoReferencedRow | CheckFailed => "23000",
+            NullInNotNull | AmbiguousColumn | DuplicateEntry | DuplicateInCascade
+            | TableIsReferenced | RowIsReferenced | NoReferencedRow | CheckFailed => "23000",
             TableExists => "42S01",
             UnknownTable | UnknownTarget | NoSuchTable | UnknownView => "42S02",
             UnknownColumn => "42S22",

@@ -17,7 +17,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 pub(crate) use declared::{collation_among, with_collation};
 pub(crate) use draft::Draft;
 pub(crate) use schema::*;
-pub(crate) use show::sql_of;
+pub(crate) use show::{digits_of_now, sql_of};
 pub(crate) use snapshot::{Database, Object, Snapshot, View};
 pub(crate) use table::Table;
 

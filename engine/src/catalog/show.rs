@@ -19,18 +19,19 @@ pub(crate) fn sql_of(expr: &ast::Expr) -> String {
     expr.to_string().replace('\\', "\\\\")
 }
 
+/// What stands in the parentheses, if this is the current time under any of its names.
+pub(crate) fn digits_of_now(expr: &ast::Expr) -> Option<String> {
+    let ast::Expr::Function(call) = expr else { return None };
+    let name = call.name.to_string().to_ascii_lowercase();
+    matches!(name.as_str(), "current_timestamp" | "now" | "localtime" | "localtimestamp")
+        .then(|| call.args.to_string().trim_matches(['(', ')']).to_owned())
+}
+
 /// A default or an ON UPDATE value. The names of the current time all print alike.
 fn expression_text(expr: &ast::Expr) -> String {
     let text = sql_of(expr);
-    let (name, arguments) = text.split_at(text.find('(').unwrap_or(text.len()));
-    let is_now = ["current_timestamp", "now", "localtime", "localtimestamp"]
-        .iter()
-        .any(|now| name.eq_ignore_ascii_case(now));
     match expr {
-        ast::Expr::Function(_) if is_now && arguments.is_empty() => {
-            "current_timestamp()".to_owned()
-        }
-        ast::Expr::Function(_) if is_now => format!("current_timestamp{arguments}"),
+        _ if let Some(digits) = digits_of_now(expr) => format!("current_timestamp({digits})"),
         ast::Expr::Function(_) | ast::Expr::Nested(_) => text,
         _ => format!("({text})"),
     }

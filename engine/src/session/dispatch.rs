@@ -35,6 +35,10 @@ impl Execution<'_> {
                 ..
             }))
         );
+        // Under a mode such as ANSI_QUOTES, that is the likelier cause of a syntax error.
+        let statement = statement.map_err(|error| {
+            self.state.variables.sql_mode.check_supported().err().unwrap_or(error)
+        });
         let result = statement.and_then(|statement| self.dispatch(statement, client));
 
         let mut diagnostics = self.diagnostics.take();

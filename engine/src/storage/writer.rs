@@ -64,6 +64,17 @@ impl Writer {
         }
     }
 
+    /// The table as it is now, to go back to.
+    pub fn savepoint(&mut self) -> Result<Store> {
+        self.flush()?;
+        Ok(self.store.clone())
+    }
+
+    pub fn roll_back(&mut self, savepoint: Store) {
+        let Self { pages_written, rows_changed, .. } = *self;
+        *self = Self { pages_written, rows_changed, ..Self::new(savepoint) };
+    }
+
     /// The memory that the table takes so far.
     pub fn memory_bytes(&self) -> u64 {
         self.waiting_bytes() + if self.store.pool.is_some() { 0 } else { self.store_bytes }

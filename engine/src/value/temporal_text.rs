@@ -136,7 +136,8 @@ impl DateTime {
             _ if has_time => date / 10_000,
             _ => return None,
         };
-        let time = clock_of_number(time, if has_time { micro } else { 0 }).to_time()?;
+        let time =
+            clock_of_number(time, if has_time || whole == 0 { micro } else { 0 }).to_time()?;
         let date =
             Date::new(year, date / 100 % 100, date % 100).filter(|_| time.0 < MICROS_PER_DAY)?;
         let digits = number.scale.min(6);

@@ -1,19 +1,21 @@
 //! ALTER DATABASE and ALTER TABLE.
 
-use sqlparser::ast;
-
-use super::blueprint::{Blueprint, is_named};
+use super::blueprint::{Blueprint, PlannedIndex, is_named};
 use super::columns::reads_any;
-use super::rename::{self, rename_among, rename_in};
-use super::{check_not_system, rebuild, references};
+use super::rename::{self, rename_among};
+use super::{check_not_system, expressions, rebuild, references};
 use crate::catalog::{
-    Check, Database, Draft, PRIMARY, Table, TableSchema, collation_among, same_name,
+    Database, Draft, ForeignKey, PRIMARY, StorageEngine, Table, TableSchema, collation_among,
+    same_name,
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::sql::bind;
-use crate::sql::parse::{Alteration, Constraint, IndexKind, Options, Place, TableName};
-use crate::value::Collation;
+use crate::sql::parse::{
+    Alteration, Constraint, ConstraintKind, IndexKind, IndexPart, Options, Place, TableName,
+    TypeName,
+};
+use crate::value::{Collation, DataType, StrKind};
 
 pub(super) fn database(
     name: Option<String>,
@@ -34,7 +36,7 @@ pub(super) fn database(
 
 pub(super) fn table(
     table: &Table,
-    mut alterations: Vec<Alteration>,
+    alterations: Vec<Alteration>,
     scope: &Scope<'_>,
     draft: &mut Draft<'_>,
 ) -> Result<()> {
@@ -48,19 +50,24 @@ pub(super) fn table(
         scope,
     };
     // What is dropped is what the table had, wherever the clause stands.
-    alterations.sort_by_key(|alteration| {
-        !matches!(
+    let (drops, others): (Vec<_>, Vec<_>) = alterations.into_iter().partition(|alteration| {
+        matches!(
             alteration,
             Alteration::DropColumn { .. }
                 | Alteration::DropIndex { .. }
                 | Alteration::DropConstraint { .. }
         )
     });
-    let is_redefined =
-        alterations.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
-    alterations.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
+    let is_redefined = !drops.is_empty()
+        || others.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
+    drops.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
+    alterer.forget_dropped_columns();
+    // Only the expressions that are there now go by the old names.
+    alterer.rename_in_expressions(&others);
+    others.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
+    alterer.check_engine()?;
     alterer.move_columns()?;
-    alterer.rename_columns();
+    alterer.rename_in_keys();
     let Alterer { blueprint, sources, new_name, .. } = alterer;
 
     if is_redefined {
@@ -136,8 +143,8 @@ impl Alterer<'_> {
                 Some(at) => drop(self.blueprint.indexes.remove(at)),
                 None => self.cannot_drop("INDEX", &name, if_exists)?,
             },
-            Alteration::DropConstraint { name, if_exists } => {
-                self.drop_constraint(&name, if_exists)?
+            Alteration::DropConstraint { name, kind, if_exists } => {
+                self.drop_constraint(&name, kind, if_exists)?
             }
             Alteration::RenameIndex { from, to } => {
                 let at = self.index_named(&from)?;
@@ -184,6 +191,7 @@ impl Alterer<'_> {
         Error::new(Code::UnknownColumn, format!("Unknown column '{name}' in '{}'", self.old.name))
     }
 
+    /// The index that had this name before the statement, or else the one that has it now.
     fn index_named(&self, name: &str) -> Result<usize> {
         let unknown = || {
             Error::new(
@@ -191,7 +199,9 @@ impl Alterer<'_> {
                 format!("Key '{name}' doesn't exist in table '{}'", self.old.name),
             )
         };
-        self.blueprint.index_named(name).ok_or_else(unknown)
+        let mut indexes = self.blueprint.indexes.iter();
+        let old = indexes.position(|index| is_named(&index.old_name, name));
+        old.or_else(|| self.blueprint.index_named(name)).ok_or_else(unknown)
     }
 
     fn move_columns(&mut self) -> Result<()> {
@@ -212,47 +222,72 @@ impl Alterer<'_> {
         Ok(())
     }
 
-    /// The column leaves its indexes too, and an index without another column goes with it.
     fn drop_column(&mut self, name: &str, if_exists: bool) -> Result<()> {
         let Some(at) = self.blueprint.column_named(name) else {
             return self.cannot_drop("COLUMN", name, if_exists);
         };
         self.blueprint.columns.remove(at);
         self.sources.remove(at);
-        let is_only_about_it = |check: &Check| {
-            let read = bind::row_expression(self.scope, self.old, &check.condition).ok();
-            let dropped = self.old.column_named(name);
-            read.is_some_and(|read| {
-                reads_any(&read, &|at| Some(at) == dropped)
-                    && !reads_any(&read, &|at| Some(at) != dropped)
-            })
-        };
-        self.blueprint.checks.retain(|check| !is_only_about_it(check));
-        self.blueprint.indexes.retain_mut(|index| {
-            let parts = &mut index.definition.parts;
-            // A unique key would become stricter, so it keeps the part and is refused.
-            if index.definition.kind == IndexKind::Plain || parts.len() == 1 {
-                parts.retain(|part| !same_name(&part.column, name));
-            }
-            !parts.is_empty()
-        });
         Ok(())
     }
 
-    fn drop_constraint(&mut self, name: &str, if_exists: bool) -> Result<()> {
+    /// They leave their indexes too. An index or a check without another column goes with them.
+    fn forget_dropped_columns(&mut self) {
+        let is_dropped = |at: usize| !self.sources.contains(&Some(at));
+        self.blueprint.checks.retain(|check| {
+            let Ok(read) = bind::row_expression(self.scope, self.old, &check.condition) else {
+                return true;
+            };
+            !reads_any(&read, &is_dropped) || reads_any(&read, &|at| !is_dropped(at))
+        });
+        self.blueprint.indexes.retain_mut(|index| {
+            let is_gone =
+                |part: &IndexPart| self.old.column_named(&part.column).is_some_and(is_dropped);
+            let parts = &mut index.definition.parts;
+            // A unique key would become stricter, so it keeps the part and is refused.
+            if index.definition.kind == IndexKind::Plain || parts.iter().all(is_gone) {
+                parts.retain(|part| !is_gone(part));
+            }
+            !parts.is_empty()
+        });
+    }
+
+    fn drop_constraint(&mut self, name: &str, kind: ConstraintKind, if_exists: bool) -> Result<()> {
         let Blueprint { foreign_keys, checks, indexes, .. } = &mut self.blueprint;
-        if let Some(at) = foreign_keys.iter().position(|key| is_named(&key.name, name)) {
-            foreign_keys.remove(at);
-        } else if let Some(at) = checks.iter().position(|check| same_name(&check.name, name)) {
-            checks.remove(at);
-        } else if let Some(at) = indexes.iter().position(|index| {
+        let is_unique = |index: &PlannedIndex| {
             index.definition.kind != IndexKind::Plain && is_named(&index.definition.name, name)
-        }) {
-            indexes.remove(at);
-        } else {
-            return self.cannot_drop("CONSTRAINT", name, if_exists);
+        };
+        let foreign_key = foreign_keys.iter().position(|key| is_named(&key.name, name));
+        let check = checks.iter().position(|check| same_name(&check.name, name));
+        match (kind, foreign_key, check, indexes.iter().position(is_unique)) {
+            (ConstraintKind::Any | ConstraintKind::ForeignKey, Some(at), ..) => {
+                drop(foreign_keys.remove(at))
+            }
+            (ConstraintKind::Any | ConstraintKind::Check, _, Some(at), _) => {
+                drop(checks.remove(at))
+            }
+            (ConstraintKind::Any, .., Some(at)) => drop(indexes.remove(at)),
+            (ConstraintKind::ForeignKey, ..) => {
+                return self.cannot_drop("FOREIGN KEY", name, if_exists);
+            }
+            _ => return self.cannot_drop("CONSTRAINT", name, if_exists),
         }
         Ok(())
+    }
+
+    /// Another engine would forget the table's foreign keys.
+    fn check_engine(&self) -> Result<()> {
+        let is_kept = |old: &&ForeignKey| {
+            self.blueprint.foreign_keys.iter().any(|key| is_named(&key.name, &old.name))
+        };
+        match self.old.foreign_keys.iter().find(is_kept) {
+            Some(key) if self.blueprint.engine != StorageEngine::InnoDb => {
+                let message =
+                    format!("Cannot change the engine: drop the foreign key '{}' first", key.name);
+                Err(Error::new(Code::TableIsReferenced, message))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn cannot_drop(&self, kind: &str, name: &str, if_exists: bool) -> Result<()> {
@@ -289,13 +324,31 @@ impl Alterer<'_> {
         self.blueprint.collation = collation;
         for column in &mut self.blueprint.columns {
             if column.collation.as_deref() != Some("binary") {
+                // A TEXT grows until it holds as many characters as before.
+                if let Ok(DataType::Str { kind: StrKind::Text, max_chars: bytes, collation: old }) =
+                    column.data_type(collation)
+                    && old.charset().max_char_bytes() < collation.charset().max_char_bytes()
+                {
+                    let length = Some(bytes / old.charset().max_char_bytes());
+                    column.type_name =
+                        TypeName { name: "text".to_owned(), length, ..TypeName::default() };
+                }
                 (column.charset, column.collation) = (None, None);
             }
         }
     }
 
-    /// Carries the new names of columns into the keys and expressions that the table already had.
-    fn rename_columns(&mut self) {
+    fn rename_in_expressions(&mut self, alterations: &[Alteration]) {
+        let renames: Vec<_> = alterations.iter().filter_map(renaming).collect();
+        let new_name = |old: &str| {
+            let (_, new) = renames.iter().find(|(from, to)| same_name(from, old) && *to != old)?;
+            Some((*new).to_owned())
+        };
+        self.blueprint.expressions().for_each(|expr| expressions::rename_columns(expr, &new_name));
+    }
+
+    /// Carries the new names of columns into the keys that the table already had.
+    fn rename_in_keys(&mut self) {
         let names: Vec<_> =
             self.blueprint.columns.iter().map(|column| column.name.clone()).collect();
         let is_renamed = |(source, name): (&Option<usize>, &String)| {
@@ -306,8 +359,8 @@ impl Alterer<'_> {
         }
         let rename =
             |name: &mut String| rename_among(name, self.old, &self.sources, &|at| &names[at]);
-        let Blueprint { indexes, foreign_keys, checks, columns, .. } = &mut self.blueprint;
-        let old_indexes = indexes.iter_mut().filter(|index| index.is_old);
+        let Blueprint { indexes, foreign_keys, .. } = &mut self.blueprint;
+        let old_indexes = indexes.iter_mut().filter(|index| index.old_name.is_some());
         old_indexes
             .flat_map(|index| &mut index.definition.parts)
             .for_each(|part| rename(&mut part.column));
@@ -321,22 +374,15 @@ impl Alterer<'_> {
                 key.parent_columns.iter_mut().for_each(rename);
             }
         }
-        let old_checks = checks
-            .iter_mut()
-            .filter(|check| self.old.checks.contains(check))
-            .map(|check| &mut check.condition);
-        let is_old = |expr: &&mut ast::Expr| {
-            let mut definitions = self.old.columns.iter().map(|column| &column.definition);
-            definitions.any(|old| {
-                [&old.generated, &old.default, &old.check]
-                    .iter()
-                    .any(|old| old.as_ref() == Some(expr))
-            })
-        };
-        let computed = columns
-            .iter_mut()
-            .flat_map(|column| [&mut column.generated, &mut column.default, &mut column.check])
-            .flatten();
-        old_checks.chain(computed.filter(is_old)).for_each(|expr| rename_in(expr, &rename));
+    }
+}
+
+/// A column's old and new name.
+fn renaming(alteration: &Alteration) -> Option<(&str, &str)> {
+    match alteration {
+        Alteration::ChangeColumn { name, column, .. } => Some((name, &column.name)),
+        Alteration::RenameColumn { from, to } => Some((from, to)),
+        Alteration::IfExists(inner) => renaming(inner),
+        _ => None,
     }
 }

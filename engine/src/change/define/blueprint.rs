@@ -1,6 +1,8 @@
 //! A table's definition while statements edit it, with everything still referred to by name.
 
-use super::{check_name, checks, columns, indexes, references};
+use sqlparser::ast;
+
+use super::{check_name, checks, columns, expressions, indexes, references};
 use crate::catalog::{
     Check, PRIMARY, SchemaVersion, StorageEngine, TableSchema, same_name, with_collation,
 };
@@ -33,8 +35,8 @@ pub(super) struct PlannedIndex {
     pub definition: IndexDefinition,
     /// Wanted by a foreign key, unless another index serves.
     pub implicit: bool,
-    /// The table had it before this statement.
-    pub is_old: bool,
+    /// Its name before this statement, if the table had it.
+    pub old_name: Option<String>,
 }
 
 impl Blueprint {
@@ -74,7 +76,11 @@ impl Blueprint {
                 hashed: (schema.engine == StorageEngine::Memory).then_some(index.hashed),
                 ignored: index.ignored,
             };
-            PlannedIndex { definition, implicit: index.implicit, is_old: true }
+            PlannedIndex {
+                definition,
+                implicit: index.implicit,
+                old_name: Some(index.name.clone()),
+            }
         });
         let foreign_keys = schema.foreign_keys.iter().map(|key| ForeignKeyDefinition {
             name: Some(key.name.clone()),
@@ -110,13 +116,22 @@ impl Blueprint {
         self.indexes.iter().position(|index| is_named(&index.definition.name, name))
     }
 
+    /// Its checks, defaults and generated columns.
+    pub fn expressions(&mut self) -> impl Iterator<Item = &mut ast::Expr> {
+        let of_columns = self
+            .columns
+            .iter_mut()
+            .flat_map(|column| [&mut column.generated, &mut column.default, &mut column.check]);
+        of_columns.flatten().chain(self.checks.iter_mut().map(|check| &mut check.condition))
+    }
+
     /// Makes the indexes take all of a column whose new type has no room for their prefixes.
     pub fn widen_prefixes(&mut self, column: &str, new_type: &TypeName) {
         let room = match new_type.data_type(Collation::BINARY) {
             Ok(DataType::Str { max_chars, .. }) => max_chars,
             _ => 0,
         };
-        let indexes = self.indexes.iter_mut().filter(|index| index.is_old);
+        let indexes = self.indexes.iter_mut().filter(|index| index.old_name.is_some());
         for part in indexes.flat_map(|index| &mut index.definition.parts) {
             part.prefix_chars.take_if(|chars| *chars > room && same_name(&part.column, column));
         }
@@ -160,20 +175,21 @@ impl Blueprint {
     pub fn add_constraint(&mut self, constraint: Constraint, scope: &Scope<'_>) {
         match constraint {
             Constraint::Index(definition) => self.add_index(definition, scope),
-            Constraint::ForeignKey(key) => {
+            Constraint::ForeignKey(mut key) => {
+                key.name = key.name.or(key.index_name.take());
                 let part = |column: &String| IndexPart {
                     column: column.clone(),
                     prefix_chars: None,
                     descending: false,
                 };
                 let definition = IndexDefinition {
-                    name: key.name.clone().or_else(|| key.index_name.clone()),
+                    name: key.name.clone(),
                     kind: IndexKind::Plain,
                     parts: key.columns.iter().map(part).collect(),
                     hashed: None,
                     ignored: false,
                 };
-                self.indexes.push(PlannedIndex { definition, implicit: true, is_old: false });
+                self.indexes.push(PlannedIndex { definition, implicit: true, old_name: None });
                 self.foreign_keys.push(key);
             }
             Constraint::Check { name, condition } => {
@@ -199,7 +215,7 @@ impl Blueprint {
                 return self.indexes.push(PlannedIndex {
                     definition,
                     implicit: false,
-                    is_old: false,
+                    old_name: None,
                 });
             }
         };
@@ -213,7 +229,9 @@ impl Blueprint {
     }
 
     /// Checks the definition, and resolves its names.
-    pub fn build(self, scope: &Scope<'_>) -> Result<TableSchema> {
+    pub fn build(mut self, scope: &Scope<'_>) -> Result<TableSchema> {
+        let name = self.name.clone();
+        self.expressions().for_each(|expr| expressions::unqualify(expr, &name));
         check_name(&self.name, "table", Code::WrongTableName)?;
         let columns = columns::build(&self, scope)?;
         let mut schema = TableSchema::built_in(&self.database, &self.name, self.engine, columns);

@@ -4,12 +4,12 @@ use sqlparser::ast;
 
 use super::blueprint::{Blueprint, lacks_support};
 use super::check_name;
-use crate::catalog::{Column, ColumnDefault, StorageEngine, TableSchema, same_name};
+use crate::catalog::{Column, ColumnDefault, StorageEngine, TableSchema, digits_of_now, same_name};
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::query::{Expr, ExprKind};
 use crate::sql::bind;
-use crate::sql::parse::{ColumnDefinition, IndexKind};
+use crate::sql::parse::{self, ColumnDefinition, IndexKind};
 use crate::value::{Collation, DataType, StrKind, Value};
 
 /// As in MariaDB.
@@ -58,6 +58,17 @@ fn build_one(
     let data_type = definition.data_type(table.collation)?;
     definition.type_name.binary = false;
     check_type(&definition, &data_type, table, scope)?;
+
+    if let DataType::DateTime { digits: digits @ 1.. }
+    | DataType::Timestamp { digits: digits @ 1.. } = data_type
+    {
+        // A bare CURRENT_TIMESTAMP takes the column's precision.
+        for now in [&mut definition.default, &mut definition.on_update].into_iter().flatten() {
+            if digits_of_now(now).is_some_and(|digits| digits.is_empty()) {
+                *now = parse::expression(&format!("current_timestamp({digits})"))?;
+            }
+        }
+    }
 
     let primary = table.indexes.iter().filter(|index| index.definition.kind == IndexKind::Primary);
     let is_in_primary = primary

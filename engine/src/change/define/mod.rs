@@ -7,6 +7,7 @@ mod checks;
 mod columns;
 mod create;
 mod drop;
+mod expressions;
 mod indexes;
 mod rebuild;
 mod references;

@@ -54,9 +54,13 @@ pub(super) fn rebuild(
 
 /// Whether the old rows are valid under the new definition, just as they are.
 fn keeps_rows(old: &TableSchema, new: &TableSchema, sources: &[Option<usize>]) -> bool {
+    // Once names have changed, the same text can read other columns.
+    let has_expressions = !new.checks.is_empty()
+        || new.columns.iter().any(|column| column.definition.generated.is_some());
     let keeps_column = |(at, source): (usize, &Option<usize>)| {
         let (Some(old), new) = (old.columns.get(at), &new.columns[at]) else { return false };
         *source == Some(at)
+            && (old.name == new.name || !has_expressions)
             && has_same_type(old, new)
             && old.nullable == new.nullable
             && old.definition.generated == new.definition.generated
@@ -84,12 +88,16 @@ fn copy_rows(
         Inserter::new(&mut edits, new, Duplicates::Fail, Tolerance::of(scope, false))?;
     let counted = new.schema.auto_increment_column().and_then(|column| sources[column]);
     inserter.keeps_zero = counted.is_some() && counted == old.schema.auto_increment_column();
+    // As in MariaDB, which leaves them alone, values that stay and new defaults are not validated.
     let is_copied = |at: &usize| {
-        sources[*at].is_some_and(|source| {
+        sources[*at].is_none_or(|source| {
             has_same_type(&old.schema.columns[source], &new.schema.columns[*at])
         })
     };
     inserter.copied = (0..sources.len()).filter(is_copied).collect();
+    if inserter.copied.len() == sources.len() {
+        inserter.rules.skip_column_checks();
+    }
     inserter.skip_foreign_keys();
     for_each_row(old, |row| {
         for ((at, column), source) in new.schema.columns.iter().enumerate().zip(sources) {
@@ -101,8 +109,7 @@ fn copy_rows(
                 }
                 Some(source) => {
                     let (from, value) = (&old.schema.columns[*source], &row[*source]);
-                    inserter
-                        .set(at, value, &from.data_type)
+                    convert(&mut inserter, at, from, value)
                         .map_err(|error| conversion_error(error, from, column, value))?;
                 }
                 None if column.default == ColumnDefault::Missing
@@ -117,6 +124,36 @@ fn copy_rows(
     })?;
     edits.finish(draft)?;
     check_new_foreign_keys(&old.schema, &new.schema, sources, scope, draft)
+}
+
+/// Sets a column from one of another type. It differs from an INSERT in a few pairs of types.
+fn convert(inserter: &mut Inserter<'_, '_>, at: usize, from: &Column, value: &Value) -> Result<()> {
+    let schema = inserter.rules.schema.clone();
+    let to = &schema.columns[at];
+    let is_empty = || value.bytes().is_empty();
+    match (&from.data_type, &to.data_type) {
+        _ if value.is_null() => {}
+        // The empty label stands for a value that was refused.
+        (DataType::Enum { .. }, DataType::Enum { .. }) if is_empty() => {
+            return inserter.set_stored(at, value);
+        }
+        (DataType::Bit { .. }, DataType::Str { .. }) => {
+            return inserter.set(at, value, &DataType::BIGINT_UNSIGNED);
+        }
+        (_, DataType::Str { .. }) if let Some(width) = from.zerofill_width() => {
+            let text = format!("{:0>1$}", from.data_type.to_text(value), usize::from(width));
+            return inserter.set_text(at, text.as_bytes());
+        }
+        (DataType::Str { .. }, DataType::Int { .. })
+            if value.to_string().trim().parse::<i128>().is_err() =>
+        {
+            let message = format!("Data truncated for column '{}'", to.name);
+            inserter.rules.complain(Error::new(Code::Truncated, message))?;
+            return inserter.set(at, &Value::Double(value.to_f64().trunc()), &DataType::DOUBLE);
+        }
+        _ => {}
+    }
+    inserter.set(at, value, &from.data_type)
 }
 
 /// MariaDB numbers some errors otherwise when it converts a column than when it stores a value.
@@ -171,7 +208,7 @@ fn check_new_foreign_keys(
     let target = edits.open(&table)?;
     for_each_row(&table, |row| {
         let result = edits.check_parents(target, None, row);
-        edits.end_row(result, false)
+        edits.end_row(result)
     })
 }
 

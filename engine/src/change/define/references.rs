@@ -1,6 +1,5 @@
 //! Foreign keys as definitions: building them, and keeping both of their ends in step.
 
-use super::blueprint::is_named;
 use crate::catalog::{
     Draft, ForeignKey, Object, SchemaVersion, Snapshot, StorageEngine, TableSchema, same_name,
 };
@@ -15,13 +14,16 @@ pub(super) fn build(
     schema: &TableSchema,
 ) -> Result<Vec<ForeignKey>> {
     let mut keys: Vec<ForeignKey> = Vec::new();
+    let stem = format!("{}_ibfk_", schema.name);
+    let number_of =
+        |key: &ForeignKeyDefinition| key.name.as_ref()?.strip_prefix(&stem)?.parse::<u32>().ok();
+    let mut last_number = u64::from(definitions.iter().filter_map(number_of).max().unwrap_or(0));
     for definition in definitions.iter().filter(|_| schema.engine == StorageEngine::InnoDb) {
         let is_taken = |name: &str| keys.iter().any(|key| same_name(&key.name, name));
-        let is_free = |name: &String| {
-            !is_taken(name) && !definitions.iter().any(|other| is_named(&other.name, name))
-        };
-        let mut numbered = (1..).map(|number| format!("{}_ibfk_{number}", schema.name));
-        let name = definition.name.clone().or_else(|| numbered.find(is_free)).unwrap_or_default();
+        let name = definition.name.clone().unwrap_or_else(|| {
+            last_number += 1;
+            format!("{stem}{last_number}")
+        });
         if is_taken(&name) {
             return Err(malformed(&name, "another foreign key has that name"));
         }

@@ -1,10 +1,5 @@
 //! RENAME TABLE, and the new names of columns in what refers to them.
 
-use std::convert::Infallible;
-use std::ops::ControlFlow;
-
-use sqlparser::ast::{self, VisitMut, VisitorMut};
-
 use super::{check_name, references, table_exists};
 use crate::catalog::{Draft, Object, SchemaVersion, TableSchema, View};
 use crate::change::Scope;
@@ -57,42 +52,5 @@ pub(super) fn rename_among<'a>(
     let old_column = old.column_named(name);
     if let Some(at) = sources.iter().position(|source| source.is_some() && *source == old_column) {
         name.clone_from(name_at(at));
-    }
-}
-
-/// Renames the columns that an expression reads.
-pub(super) fn rename_in(expr: &mut ast::Expr, rename: &dyn Fn(&mut String)) {
-    let ControlFlow::Continue(()) = expr.visit(&mut Renamer { rename, is_unit_next: false });
-}
-
-struct Renamer<'a> {
-    rename: &'a dyn Fn(&mut String),
-    /// The DAY of `TIMESTAMPADD(DAY, ...)` is parsed as a name.
-    is_unit_next: bool,
-}
-
-impl VisitorMut for Renamer<'_> {
-    type Break = Infallible;
-
-    fn pre_visit_expr(&mut self, expr: &mut ast::Expr) -> ControlFlow<Infallible> {
-        let is_unit = std::mem::take(&mut self.is_unit_next);
-        let column = match expr {
-            ast::Expr::Identifier(name) if !is_unit => Some(name),
-            ast::Expr::CompoundIdentifier(parts) => parts.last_mut(),
-            ast::Expr::Function(call) => {
-                let name = call.name.to_string().to_ascii_lowercase();
-                self.is_unit_next = matches!(name.as_str(), "timestampadd" | "timestampdiff");
-                None
-            }
-            _ => None,
-        };
-        if let Some(column) = column {
-            let mut name = column.value.clone();
-            (self.rename)(&mut name);
-            if name != column.value {
-                *column = ast::Ident::with_quote('`', name);
-            }
-        }
-        ControlFlow::Continue(())
     }
 }

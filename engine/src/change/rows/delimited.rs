@@ -91,7 +91,7 @@ impl<'a> Reader<'a> {
         if !self.has(1)? {
             return Ok(false);
         }
-        while self.read_field(line)? == End::Field {}
+        while self.read_field(line)? == End::Field && self.has(1)? {}
         Ok(true)
     }
 
@@ -111,7 +111,11 @@ impl<'a> Reader<'a> {
             {
                 break end;
             }
-            let Some(byte) = self.next_byte()? else { break End::Line };
+            let Some(byte) = self.next_byte()? else {
+                // A quote that is never closed is text.
+                line.bytes.splice(start..start, quote);
+                break End::Line;
+            };
             if Some(byte) == quote {
                 // A doubled quote is one quote, and so is a lone one in the middle of a field.
                 if !self.take(&[byte])?

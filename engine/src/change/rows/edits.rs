@@ -7,7 +7,7 @@ use super::foreign::Link;
 use crate::catalog::{Catalog, Draft, Snapshot, Table, TableSchema};
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
-use crate::storage::{RowHandle, Writer};
+use crate::storage::{RowHandle, Store, Writer};
 use crate::value::Value;
 
 /// How many rows are written between two looks at whether the statement was killed.
@@ -45,8 +45,8 @@ pub(in crate::change) struct Edits<'a> {
     other_memory_bytes: u64,
     targets: Vec<Target>,
     rows_seen: u64,
-    /// A cascade failed partway, so not even IGNORE can go on.
-    pub(super) is_torn: bool,
+    /// With IGNORE, a failure that is about one row alone becomes a warning.
+    pub(super) ignores: bool,
     /// The tables whose updates have led to the cascade that is under way.
     pub(super) updating: Vec<TargetId>,
 }
@@ -62,7 +62,7 @@ impl<'a> Edits<'a> {
             other_memory_bytes,
             targets: Vec::new(),
             rows_seen: 0,
-            is_torn: false,
+            ignores: false,
             updating: Vec::new(),
         }
     }
@@ -115,9 +115,26 @@ impl<'a> Edits<'a> {
         self.change_row(id, handle, old, None, 0)
     }
 
-    /// Takes the result of each row of the statement. With `ignore`, a failure that is about that
-    /// row alone becomes a warning. A [`RowHandle::Waiting`] does not outlast the call.
-    pub fn end_row(&mut self, result: Result<()>, ignore: bool) -> Result<()> {
+    /// What the targets hold now, if the statement would go on after a row that fails partway.
+    pub(super) fn savepoint(&mut self) -> Result<Option<Vec<Store>>> {
+        if !self.ignores {
+            return Ok(None);
+        }
+        self.targets.iter_mut().map(|target| target.writer.savepoint().map(Some)).collect()
+    }
+
+    pub(super) fn roll_back(&mut self, savepoint: Vec<Store>) -> Result<()> {
+        let mut stores = savepoint.into_iter();
+        for target in &mut self.targets {
+            let store = stores.next().map_or_else(|| target.table.store().cloned(), Ok)?;
+            target.writer.roll_back(store);
+        }
+        Ok(())
+    }
+
+    /// Takes the result of each row of the statement. A [`RowHandle::Waiting`] does not outlast the
+    /// call.
+    pub fn end_row(&mut self, result: Result<()>) -> Result<()> {
         if let Err(error) = result {
             let is_about_one_row = matches!(
                 error.kind(),
@@ -126,7 +143,7 @@ impl<'a> Edits<'a> {
                     | Code::RowIsReferenced
                     | Code::CheckFailed
             );
-            self.scope.tolerate(ignore && is_about_one_row && !self.is_torn, error)?;
+            self.scope.tolerate(self.ignores && is_about_one_row, error)?;
         }
         self.rows_seen += 1;
         if self.rows_seen.is_multiple_of(ROWS_PER_INTERRUPT_CHECK) {

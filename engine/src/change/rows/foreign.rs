@@ -55,6 +55,16 @@ impl Link {
         self.own_columns.iter().zip(&other.columns).map(convert).collect()
     }
 
+    /// Whether a row of the `parent` table refers to itself.
+    fn is_own_child(&self, parent: &TableSchema, row: &[Value]) -> bool {
+        self.child.version == parent.version
+            && self
+                .own_columns
+                .iter()
+                .zip(&self.key.columns)
+                .all(|(own, other)| is_equal(parent, *own, &row[*own], &row[*other]))
+    }
+
     fn action(&self, new: Option<&[Value]>) -> ReferenceAction {
         if new.is_some() { self.key.on_update } else { self.key.on_delete }
     }
@@ -67,6 +77,10 @@ impl Link {
         let key = self.key.describe(&self.child);
         Error::new(code, format!("Cannot {what}: a foreign key constraint fails {key}"))
     }
+}
+
+fn is_equal(table: &TableSchema, column: usize, left: &Value, right: &Value) -> bool {
+    table.columns[column].data_type.comparison().compare(left, right).is_some_and(Ordering::is_eq)
 }
 
 impl Edits<'_> {
@@ -85,8 +99,17 @@ impl Edits<'_> {
         if self.target(id).table.schema.foreign_keys.is_empty() {
             return Ok(());
         }
+        // A row that gets another primary key is written anew, with all of its keys.
+        let schema = &self.target(id).table.schema;
+        let mut primary = schema.clustered.iter().flat_map(|index| &schema.indexes[*index].parts);
+        let has_moved =
+            old.is_none_or(|old| primary.any(|part| old[part.column] != new[part.column]));
         for link in self.parents(id).iter() {
-            let is_kept = old.is_some_and(|old| !link.differs(old, new));
+            // One that refers to itself is refused later, as its own child.
+            let is_own_child = link.key.refers_to(&link.child)
+                && old.is_some_and(|old| link.is_own_child(&link.child, old));
+            let is_kept =
+                (!has_moved || is_own_child) && old.is_some_and(|old| !link.differs(old, new));
             if !is_kept && !link.has_null(new) && !self.has_parent(id, link, old, new)? {
                 return Err(link.failure(Code::NoReferencedRow));
             }
@@ -105,10 +128,8 @@ impl Edits<'_> {
         let Some(key) = link.key_for(parent, &link.child, row) else { return Ok(false) };
         let parent_id = self.open(&parent.table)?;
         let has_key = |row: &[Value]| {
-            let equal = |(column, value): (&usize, &Value)| {
-                let comparison = parent.table.schema.columns[*column].data_type.comparison();
-                comparison.compare(&row[*column], value).is_some_and(Ordering::is_eq)
-            };
+            let equal =
+                |(at, value): (&usize, &Value)| is_equal(&link.child, *at, &row[*at], value);
             parent_id == id && parent.columns.iter().zip(&key).all(equal)
         };
         if has_key(row) {
@@ -132,30 +153,49 @@ impl Edits<'_> {
         if let Some(new) = new
             && let Some((index, _)) = target.writer.find_duplicate(new, Some(handle))?
         {
-            return Err(duplicate_entry(&target.table.schema, index, new));
+            let error = duplicate_entry(&target.table.schema, index, new);
+            let of_cascade = format!(
+                "A foreign key's cascade into '{}' failed: {error}",
+                target.table.schema.name
+            );
+            return Err(if depth == 0 {
+                error
+            } else {
+                Error::new(Code::DuplicateInCascade, of_cascade)
+            });
         }
-        let links = self.children(id);
+        let (schema, links) = (target.table.schema.clone(), self.children(id));
         let touched = || {
             links
                 .iter()
                 .filter(|link| !link.has_null(old) && new.is_none_or(|new| link.differs(old, new)))
         };
-        for link in touched().filter(|link| link.action(new) == ReferenceAction::Restrict) {
-            if !self.find_children(id, link, old, 1)?.is_empty() {
-                return Err(link.failure(Code::RowIsReferenced));
-            }
+        // InnoDB still finds a row among its own children while it changes it.
+        let is_in_own_way = |link: &&Link| {
+            link.is_own_child(&schema, old)
+                && (new.is_some() || link.action(new) == ReferenceAction::Restrict)
+        };
+        if let Some(link) = touched().find(is_in_own_way) {
+            return Err(link.failure(Code::RowIsReferenced));
         }
+        let savepoint =
+            (depth == 0 && touched().next().is_some()).then(|| self.savepoint()).transpose()?;
         match new {
             Some(new) => self.target(id).writer.update(handle, old, new),
             None => self.target(id).writer.delete(handle, old),
         }
         let ancestors = self.updating.len();
         self.updating.extend(new.map(|_| id));
-        for link in touched().filter(|link| link.action(new) != ReferenceAction::Restrict) {
-            self.cascade(id, link, old, new, depth + 1).inspect_err(|_| self.is_torn = true)?;
-        }
+        let result = touched().try_for_each(|link| match link.action(new) {
+            ReferenceAction::Restrict if self.find_children(id, link, old, 1)?.is_empty() => Ok(()),
+            ReferenceAction::Restrict => Err(link.failure(Code::RowIsReferenced)),
+            _ => self.cascade(id, link, old, new, depth + 1),
+        });
         self.updating.truncate(ancestors);
-        Ok(())
+        if let (Err(_), Some(Some(savepoint))) = (&result, savepoint) {
+            self.roll_back(savepoint)?;
+        }
+        result
     }
 
     fn cascade(
@@ -269,7 +309,12 @@ impl Edits<'_> {
         };
         let keys =
             self.snapshot.references_to(&parent).filter(|_| self.scope.settings.foreign_key_checks);
-        let links = keys.filter_map(link_to).collect();
+        let mut keys: Vec<_> = keys.collect();
+        // In InnoDB's order, as one key's cascade can remove the rows that another would object to.
+        keys.sort_by_key(|(child, key)| {
+            (key.place_in(&parent).map(|(_, index)| index), &child.schema.database, &key.name)
+        });
+        let links = keys.into_iter().filter_map(link_to).collect();
         self.target(id).children.insert(links).clone()
     }
 }

@@ -103,6 +103,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
         tolerance: Tolerance,
     ) -> Result<Self> {
         let columns = table.schema.columns.len();
+        edits.ignores = duplicates == Duplicates::Ignore;
         Ok(Self {
             rules: Rules::new(edits.scope, table.schema.clone(), tolerance)?,
             target: edits.open(table)?,
@@ -207,7 +208,7 @@ impl<'e, 'a> Inserter<'e, 'a> {
         self.is_given.fill(false);
         self.records += 1;
         self.rules.row_number += 1;
-        self.edits.end_row(result, self.duplicates == Duplicates::Ignore)
+        self.edits.end_row(result)
     }
 
     pub fn insert_query(&mut self, query: BoundQuery, columns: &[usize]) -> Result<()> {

@@ -87,7 +87,7 @@ fn set_fields(
     inserter: &mut Inserter<'_, '_>,
     scope: &Scope<'_>,
 ) -> Result<()> {
-    check_field_count(line, destinations.len(), inserter)?;
+    check_field_count(line, destinations, inserter)?;
     scope.line_variables.borrow_mut().clear();
     for (position, destination) in destinations.iter().enumerate() {
         let is_present = position < line.len();
@@ -124,7 +124,11 @@ fn set_missing(at: usize, inserter: &mut Inserter<'_, '_>) -> Result<()> {
     let column = &inserter.rules.schema.columns[at];
     let is_left = column.definition.generated.is_some()
         || matches!(column.default, ColumnDefault::Constant(Value::Null) | ColumnDefault::Computed);
-    if is_left { Ok(()) } else { inserter.set_stored(at, &column.data_type.zero()) }
+    match &column.data_type {
+        _ if is_left => Ok(()),
+        DataType::Enum { .. } => inserter.set_stored(at, &Value::text("")),
+        other => inserter.set_stored(at, &other.zero()),
+    }
 }
 
 /// Bytes that are not valid stay, for the column to refuse.
@@ -132,10 +136,14 @@ fn decode(text: &[u8], charset: Option<Charset>) -> std::borrow::Cow<'_, [u8]> {
     charset.and_then(|charset| charset.decode(text).ok()).unwrap_or(text.into())
 }
 
-fn check_field_count(line: &Line, wanted: usize, inserter: &Inserter<'_, '_>) -> Result<()> {
-    let row = inserter.rules.row_number;
+fn check_field_count(
+    line: &Line,
+    destinations: &[Destination<'_>],
+    inserter: &Inserter<'_, '_>,
+) -> Result<()> {
+    let (row, wanted) = (inserter.rules.row_number, destinations.len());
     let ends_in_terminator = line.len() == wanted + 1 && line.field(wanted) == Some(b"");
-    if line.len() < wanted {
+    if destinations.iter().skip(line.len()).any(|to| matches!(to, Destination::Column(..))) {
         let message = format!("Row {row} doesn't contain data for all columns");
         return inserter.rules.complain(Error::new(Code::TooFewFields, message));
     }

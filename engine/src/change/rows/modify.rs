@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 
 use super::edits::{Edits, TargetId};
 use super::{Rules, Tolerance};
-use crate::catalog::Table;
+use crate::catalog::{Table, TableSchema};
 use crate::change::Outcome;
 use crate::error::{Code, Error, Result};
 use crate::query::{
@@ -78,6 +78,7 @@ impl RowFinder {
         ignore: bool,
         mut change: impl FnMut(&mut Edits<'_>, FoundRow<'_>) -> Result<()>,
     ) -> Result<()> {
+        edits.ignores = ignore;
         let mut tables = Vec::new();
         for (_, table) in &self.tables {
             tables.push((
@@ -101,7 +102,7 @@ impl RowFinder {
                 if edits.target(*target).writer.read(&handle, old)? {
                     let result =
                         change(edits, FoundRow { position, target: *target, handle, old, outputs });
-                    edits.end_row(result, ignore)?;
+                    edits.end_row(result)?;
                 } else if !self.assignments.is_empty() {
                     let message = format!(
                         "Can't find record in '{}': a foreign key changed its primary key. \
@@ -162,9 +163,18 @@ pub(super) fn bind_delete(delete: &Delete, environment: &dyn Environment) -> Res
 
 pub(super) fn delete(delete: &Delete, edits: &mut Edits<'_>) -> Result<Outcome> {
     let mut affected_rows = 0;
-    bind_delete(delete, edits.scope)?.run(edits, delete.ignore, |edits, row| {
-        edits.delete(row.target, &row.handle, row.old)?;
-        affected_rows += 1;
+    let mut finder = bind_delete(delete, edits.scope)?;
+    // LIMIT counts the rows that go, and not those that are skipped or that a cascade took.
+    let refers_to_itself =
+        |table: &TableSchema| table.foreign_keys.iter().any(|key| key.refers_to(table));
+    let may_skip =
+        delete.ignore || finder.tables.iter().any(|(_, table)| refers_to_itself(&table.schema));
+    let limit = finder.select()?.limit.take_if(|_| may_skip);
+    finder.run(edits, delete.ignore, |edits, row| {
+        if limit.is_none_or(|limit| affected_rows < limit.count) {
+            edits.delete(row.target, &row.handle, row.old)?;
+            affected_rows += 1;
+        }
         Ok(())
     })?;
     Ok(Outcome { affected_rows, ..Outcome::default() })

@@ -39,7 +39,8 @@ pub(in crate::change) struct Rules<'a> {
     /// Bound when a row first needs them.
     defaults: Vec<Option<Expr>>,
     generated: Vec<(usize, Expr)>,
-    checks: Vec<Expr>,
+    /// By their places among the schema's.
+    checks: Vec<(usize, Expr)>,
     functions: RefCell<function::Context>,
 }
 
@@ -66,12 +67,17 @@ impl<'a> Rules<'a> {
             checks: schema
                 .checks
                 .iter()
+                .enumerate()
                 .filter(|_| scope.settings.check_constraint_checks)
-                .map(|check| bind(&check.condition))
+                .map(|(at, check)| Ok((at, bind::row_condition(scope, &schema, &check.condition)?)))
                 .collect::<Result<_>>()?,
             functions: RefCell::new(function::Context::new(tolerance == Tolerance::None)),
             schema,
         })
+    }
+
+    pub fn skip_column_checks(&mut self) {
+        self.checks.retain(|(at, _)| !self.schema.checks[*at].of_column);
     }
 
     pub fn column_named(&self, name: &str) -> Result<usize> {
@@ -178,7 +184,21 @@ impl<'a> Rules<'a> {
 
     pub fn generate(&self, row: &mut [Value]) -> Result<()> {
         for (at, expr) in &self.generated {
-            row[*at] = self.compute(*at, expr, row)?;
+            let Column { definition, data_type, .. } = &self.schema.columns[*at];
+            row[*at] = match definition.stored {
+                true => self.compute(*at, expr, row)?,
+                // MariaDB computes it when it is read, where nothing is strict.
+                false => {
+                    let value = executor::evaluate(
+                        expr,
+                        row,
+                        &RefCell::new(function::Context::new(false)),
+                    )?;
+                    data_type
+                        .store(&value, &expr.data_type)
+                        .unwrap_or_else(|rejected| rejected.nearest)
+                }
+            };
             self.mend_null(*at, row)?;
         }
         Ok(())
@@ -209,7 +229,8 @@ impl<'a> Rules<'a> {
         for &at in self.narrowed.iter().filter(is_generated) {
             self.check_narrowed(&self.schema.columns[at], &mut row[at])?;
         }
-        for (condition, check) in self.checks.iter().zip(&self.schema.checks) {
+        for (at, condition) in &self.checks {
+            let check = &self.schema.checks[*at];
             if self.evaluate(condition, row)?.truth() == Some(false) {
                 return Err(self.check_failed(&check.name, check.of_column));
             }
@@ -273,7 +294,8 @@ impl<'a> Rules<'a> {
         let error =
             Error::new(Code::NullInNotNull, format!("Column '{}' cannot be null", column.name));
         self.scope.tolerate(self.tolerance == Tolerance::All, error)?;
-        Ok(column.data_type.zero())
+        let is_enum = matches!(column.data_type, DataType::Enum { .. });
+        Ok(if is_enum { Value::text("") } else { column.data_type.zero() })
     }
 
     fn now_for(&self, column: &Column) -> Value {
@@ -325,14 +347,15 @@ impl<'a> Rules<'a> {
     }
 }
 
-/// JSON must be valid, an UNSIGNED fraction must not be negative, and some modes forbid zero dates.
+/// JSON must be valid unless its column has another check, an UNSIGNED fraction must not be
+/// negative, and some modes forbid zero dates.
 fn is_narrowed(column: &Column, scope: &Scope<'_>) -> bool {
     let declared = &column.definition.type_name;
     match column.data_type {
         DataType::Decimal { .. } | DataType::Double { .. } => {
             declared.unsigned || declared.zerofill
         }
-        DataType::Str { kind, .. } => kind == StrKind::Json,
+        DataType::Str { kind, .. } => kind == StrKind::Json && column.definition.check.is_none(),
         DataType::Date | DataType::DateTime { .. } | DataType::Timestamp { .. } => {
             scope.settings.no_zero_date || scope.settings.no_zero_in_date
         }

@@ -2,7 +2,7 @@
 
 use super::objects::Entry;
 use super::yes_or_no;
-use crate::catalog::{Column, ColumnDefault, Index, Object, PRIMARY, TableSchema};
+use crate::catalog::{Column, ColumnDefault, Index, KeyPart, Object, PRIMARY, TableSchema};
 use crate::error::Result;
 use crate::quoting;
 use crate::session::execution::Execution;
@@ -166,7 +166,13 @@ fn octets(data_type: &DataType) -> Option<u64> {
 fn key_role(schema: &TableSchema, column: usize) -> &'static str {
     let any = |test: &dyn Fn(&Index) -> bool| schema.indexes.iter().any(test);
     let leads = |index: &Index| index.declared().first().is_some_and(|part| part.column == column);
-    if any(&|index| index.name == PRIMARY && index.declared().iter().any(|p| p.column == column)) {
+    // Without a primary key, the first unique key on whole NOT NULL columns stands in for one.
+    let is_required =
+        |part: &KeyPart| part.prefix_chars.is_none() && !schema.columns[part.column].nullable;
+    let primary = schema.indexes.first().filter(|index| {
+        index.name == PRIMARY || (index.unique && index.declared().iter().all(is_required))
+    });
+    if primary.is_some_and(|index| index.declared().iter().any(|part| part.column == column)) {
         "PRI"
     } else if any(&|index| leads(index) && index.unique && index.declared_parts == 1) {
         "UNI"

@@ -136,7 +136,13 @@ pub(super) fn references(entries: &[Entry]) -> Listing {
         .text("CONSTRAINT_CATALOG", |_| "def")
         .text("CONSTRAINT_SCHEMA", |(table, _)| &table.database)
         .text("CONSTRAINT_NAME", |(_, key)| &key.name)
+        .text("UNIQUE_CONSTRAINT_CATALOG", |_| "def")
         .text("UNIQUE_CONSTRAINT_SCHEMA", |(_, key)| &key.parent_database)
+        .optional_text("UNIQUE_CONSTRAINT_NAME", |(_, key)| {
+            let mut tables = entries.iter().filter_map(Entry::table);
+            let parent = &tables.find(|table| key.refers_to(&table.schema))?.schema;
+            Some(&parent.indexes[key.place_in(parent)?.1].name)
+        })
         .text("MATCH_OPTION", |_| "NONE")
         .text("UPDATE_RULE", |(_, key)| rule(key.on_update))
         .text("DELETE_RULE", |(_, key)| rule(key.on_delete))

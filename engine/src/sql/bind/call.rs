@@ -75,6 +75,7 @@ impl Binder<'_> {
             ("timestampadd" | "timestampdiff", [unit, first, second]) => {
                 self.with_unit(&name, unit, first, second)
             }
+            ("nextval" | "lastval" | "setval", _) => Err(Error::unsupported("sequences")),
             ("get_format", _) => Err(unknown(&name)),
             ("values" | "value", [column]) => self.inserted_value(column),
             _ => self.call_with(&name, arguments),

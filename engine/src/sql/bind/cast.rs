@@ -56,7 +56,7 @@ impl Binder<'_> {
             DataType::Date | DataType::DateTime { .. } => self.dated(operand.expr),
             _ if operand.data_type().is_bit_literal() => operand.number().expr,
             _ if operand.traits.is_label => operand.plain_text().expr,
-            _ => operand.json_scalar().expr,
+            _ => operand.json_number(),
         };
         // `name = BINARY 'x'` compares bytes, so that cast is as strong as a column.
         let is_binary = to.collation() == Some(Collation::BINARY);

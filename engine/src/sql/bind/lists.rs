@@ -10,7 +10,7 @@ use super::operand::Operand;
 use super::{fold, unify};
 use crate::error::Result;
 use crate::query::{CompareOp, Expr};
-use crate::value::{Comparison, Value};
+use crate::value::{Comparison, DataType, Value};
 
 /// The domain for each item. Those that are compared as strings share one collation.
 fn domains(subject: &Operand, items: &[Operand], operation: &str) -> Result<Vec<Comparison>> {
@@ -80,28 +80,33 @@ impl Binder<'_> {
         self.in_rows(&needle, items)
     }
 
-    /// If a column of the list mixes strings with numbers, all of it is compared as numbers.
+    /// If a column of the list mixes strings with numbers or dates, all of it is compared as those.
     fn in_rows(&mut self, needle: &[Operand], items: &[ast::Expr]) -> Result<Expr> {
         refuse_random(needle)?;
         let mut rows = Vec::with_capacity(items.len());
-        let mut has_numbers = vec![false; needle.len()];
+        let mut non_texts = vec![None; needle.len()];
         for item in items {
             let row = self.row(item)?;
             if row.len() != needle.len() {
                 return Err(wrong_width(needle.len()));
             }
-            for (has_number, value) in has_numbers.iter_mut().zip(&row) {
-                *has_number |= value.data_type().is_number();
+            for (non_text, value) in non_texts.iter_mut().zip(&row) {
+                match value.data_type() {
+                    number if number.is_number() => _ = non_text.get_or_insert(Comparison::Double),
+                    DataType::Time { .. } => *non_text = Some(Comparison::Time),
+                    date if date.is_temporal() => *non_text = Some(Comparison::DateTime),
+                    _ => {}
+                }
             }
             rows.push(row);
         }
         let mut terms = Vec::with_capacity(rows.len());
         for row in rows {
             let mut equalities = Vec::with_capacity(row.len());
-            for ((left, right), has_number) in needle.iter().zip(row).zip(&has_numbers) {
+            for ((left, right), non_text) in needle.iter().zip(row).zip(&non_texts) {
                 let left = self.copy(left)?;
                 let comparison = match domain(&left, &right, "in")? {
-                    Comparison::Str(_) if *has_number => Comparison::Double,
+                    text @ Comparison::Str(_) => non_text.unwrap_or(text),
                     other => other,
                 };
                 equalities.push(self.compare_in(

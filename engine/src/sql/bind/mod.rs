@@ -199,6 +199,15 @@ pub(crate) fn row_expression(
     row_expression_beside(environment, table, &[], expr)
 }
 
+/// As [`row_expression`], where only its truth is wanted.
+pub(crate) fn row_condition(
+    environment: &dyn Environment,
+    table: &TableSchema,
+    expr: &ast::Expr,
+) -> Result<Expr> {
+    row_binder(environment, table, &[])?.condition(expr)
+}
+
 /// A table's alias and its columns.
 pub(crate) type NamedColumns = (String, Vec<SlotInfo>);
 
@@ -209,6 +218,14 @@ pub(crate) fn row_expression_beside(
     others: &[NamedColumns],
     expr: &ast::Expr,
 ) -> Result<Expr> {
+    Ok(row_binder(environment, table, others)?.expr(expr)?.expr)
+}
+
+fn row_binder<'e>(
+    environment: &'e dyn Environment,
+    table: &TableSchema,
+    others: &[NamedColumns],
+) -> Result<Binder<'e>> {
     let mut binder = Binder::new(environment);
     let columns = table.columns.iter().map(binder::column_info);
     let source = binder.add_source(&table.name, SourceKind::Derived, columns.clone())?;
@@ -228,5 +245,5 @@ pub(crate) fn row_expression_beside(
     // A table's own expressions mean the same on every connection.
     binder.collation = Ok(Collation::DEFAULT);
     binder.inserted_row = Some(table.columns.len());
-    Ok(binder.expr(expr)?.expr)
+    Ok(binder)
 }

@@ -162,7 +162,7 @@ impl Operand {
     }
 
     /// Where a number is wanted, JSON's `true` is 1.
-    fn json_number(mut self) -> Expr {
+    pub fn json_number(mut self) -> Expr {
         if self.traits.is_extracted {
             let data_type = self.data_type().clone();
             self.expr = fold::builtin("as number", vec![self.expr], data_type);

@@ -240,9 +240,9 @@ pub(crate) enum Alteration {
         name: String,
         if_exists: bool,
     },
-    /// A foreign key, a check or a unique key.
     DropConstraint {
         name: String,
+        kind: ConstraintKind,
         if_exists: bool,
     },
     RenameIndex {
@@ -261,6 +261,14 @@ pub(crate) enum Alteration {
         charset: String,
         collation: Option<String>,
     },
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum ConstraintKind {
+    /// A foreign key, a check or a unique key.
+    Any,
+    ForeignKey,
+    Check,
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]

@@ -54,7 +54,9 @@ pub(super) fn check_tokens(count: usize) -> Parsed<()> {
 
 pub(super) fn check_depth(depth: usize) -> Parsed<()> {
     check(depth <= MAX_DEPTH, Code::NestedTooDeep, || {
-        format!("The statement is nested more than {MAX_DEPTH} levels deep")
+        format!(
+            "The statement is nested more than {MAX_DEPTH} levels deep, or chains too many queries"
+        )
     })
 }
 

@@ -648,3 +648,76 @@ SELECT y = 99, y BETWEEN 99 AND 99, y IN (99, 5), y IN (99, id), (y, id) = (99, 
 -- A list has one collation, and a column of a list of rows one type
 SELECT s IN ('x', BINARY 'y', 'A'), s IN (5, 'B' COLLATE utf8mb4_bin, 'A'), 'A' IN (BINARY 'y', s), CASE s WHEN BINARY 'y' THEN 1 WHEN 'A' THEN 2 END FROM allowances;
 SELECT (s, id) IN (('b', 1), (2, 2)), ('1.0', 1) IN (('1', 1), (2, 2)) FROM allowances;
+
+-- The current time has its column's precision
+CREATE TABLE stamped (a DATETIME(6) DEFAULT CURRENT_TIMESTAMP, b TIMESTAMP(3) NULL DEFAULT NOW() ON UPDATE NOW());
+SELECT column_default, extra FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = 'stamped' ORDER BY 1;
+
+-- New expressions go by the new names, and old ones by the old
+CREATE TABLE renamed (a INT, g INT AS (renamed.a + 1), KEY i (a), KEY j (g), CONSTRAINT k CHECK (renamed.a > 0));
+INSERT INTO renamed (a) VALUES (1);
+ALTER TABLE renamed RENAME COLUMN a TO old_a, ADD a INT DEFAULT 50, ADD h INT AS (a + 1), RENAME INDEX i TO j, RENAME INDEX j TO l;
+ALTER TABLE renamed DROP FOREIGN KEY k;
+RENAME TABLE renamed TO renamed_again;
+INSERT INTO renamed_again (old_a) VALUES (2);
+INSERT INTO renamed_again (old_a) VALUES (-2);
+SELECT * FROM renamed_again;
+SELECT index_name, column_name FROM information_schema.statistics WHERE table_schema = DATABASE() AND table_name = 'renamed_again';
+
+-- Keys and checks go with the last of their columns, and new columns are not validated
+CREATE TABLE paired (a INT, b INT, c INT NOT NULL, PRIMARY KEY (a, b), UNIQUE (c), CHECK (a > b));
+INSERT INTO paired VALUES (2, 1, 0);
+ALTER TABLE paired DROP a, DROP b;
+ALTER TABLE paired ADD j JSON NOT NULL, ADD k INT NOT NULL CHECK (k > 0);
+SELECT * FROM paired;
+SELECT column_key FROM information_schema.columns WHERE table_schema = DATABASE() AND table_name = 'paired';
+
+-- Converting a column
+CREATE TABLE converted (b BIT(8), z INT(5) ZEROFILL, s VARCHAR(5), e ENUM('x'), t TEXT) CHARSET latin1;
+INSERT IGNORE INTO converted VALUES (65, 7, '1.5', 'wrong', REPEAT('é', 40000));
+ALTER TABLE converted MODIFY s INT;
+ALTER TABLE converted MODIFY e ENUM('x', 'y');
+ALTER TABLE converted MODIFY b VARCHAR(5), MODIFY z VARCHAR(9);
+ALTER TABLE converted CONVERT TO CHARACTER SET utf8mb4;
+SELECT b, z, s, e, CHAR_LENGTH(t) FROM converted;
+
+-- A virtual column refuses nothing, and JSON's true is true
+CREATE TABLE lenient (a INT, g TINYINT AS (1000 / a), j JSON, CHECK (JSON_EXTRACT(j, '$.ok')));
+INSERT INTO lenient (a, j) VALUES (0, '{"ok": true}'), (1, '{"ok": true}');
+INSERT INTO lenient (a, j) VALUES (2, '{"ok": false}');
+SELECT a, g, CAST(JSON_EXTRACT(j, '$.ok') AS DECIMAL) FROM lenient;
+
+-- Foreign keys act in the order of their names, and IGNORE undoes a cascade that fails
+CREATE TABLE top (id INT PRIMARY KEY);
+CREATE TABLE left_side (id INT PRIMARY KEY, top INT, FOREIGN KEY (top) REFERENCES top (id) ON DELETE CASCADE);
+CREATE TABLE low (side INT, top INT, FOREIGN KEY (side) REFERENCES left_side (id) ON DELETE CASCADE, FOREIGN KEY (top) REFERENCES top (id));
+CREATE TABLE pinned (side INT, FOREIGN KEY pin (side) REFERENCES left_side (id));
+INSERT INTO top VALUES (1), (2), (3), (4);
+INSERT INTO left_side VALUES (10, 1), (20, 2), (21, 2), (30, 3);
+INSERT INTO low VALUES (10, 1), (20, NULL);
+INSERT INTO pinned VALUES (21);
+DELETE IGNORE FROM top ORDER BY id LIMIT 2;
+SELECT id FROM top UNION ALL SELECT id FROM left_side UNION ALL SELECT side FROM low;
+ALTER TABLE pinned ENGINE = MyISAM;
+SELECT constraint_name, unique_constraint_name FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE() AND table_name = 'pinned';
+ALTER TABLE pinned DROP FOREIGN KEY pin;
+CREATE TABLE chain (id INT PRIMARY KEY, up INT, FOREIGN KEY (up) REFERENCES chain (id) ON DELETE CASCADE);
+INSERT INTO chain VALUES (1, NULL), (2, 1), (3, 2), (4, NULL), (5, NULL);
+DELETE FROM chain ORDER BY id LIMIT 2;
+SELECT id FROM chain;
+
+-- The same text over swapped names is another expression
+CREATE TABLE swapped (a INT, b INT, g INT AS (a - b));
+INSERT INTO swapped (a, b) VALUES (1, 5);
+ALTER TABLE swapped CHANGE a b INT, CHANGE b a INT, MODIFY g INT AS (a - b);
+SELECT g FROM swapped;
+
+-- A fraction alone is a time on the zero date, and a list of rows can mix dates with strings
+SELECT CAST(0.1 AS DATETIME(3)), 0.1 = CAST('0000-00-00' AS DATE), ('x', 1) IN ((DATE'2020-01-01', 1), ('y', 1));
+
+-- A duplicate that a cascade would make is not ignored
+CREATE TABLE loose_parent (a INT, KEY (a));
+CREATE TABLE unique_child (a INT UNIQUE, FOREIGN KEY (a) REFERENCES loose_parent (a) ON UPDATE CASCADE);
+INSERT INTO loose_parent VALUES (1), (2);
+INSERT INTO unique_child VALUES (1), (2);
+UPDATE IGNORE loose_parent SET a = 2 WHERE a = 1;

@@ -39,6 +39,14 @@ fn reads_csv_as_a_spreadsheet_saves_it() {
 }
 
 #[test]
+fn a_file_that_is_cut_short_loses_nothing() {
+    let clauses = r#"INTO TABLE t FIELDS TERMINATED BY ',' ENCLOSED BY '"'"#;
+    assert_eq!(load(clauses, b"1,"), (vec!["1|<null>|".to_owned()], vec![1261]));
+    assert!(load(&format!("{clauses} (id, a, @b)"), b"1,a\n").1.is_empty());
+    assert_eq!(load(clauses, b"1,a,\"b").0, ["1|a|\"b"]);
+}
+
+#[test]
 fn reads_long_terminators_prefixes_and_other_character_sets() {
     assert_loads("FIELDS TERMINATED BY '|'", b"1|a|b|\n", &["1|a|b"]);
     assert_loads(

@@ -26,3 +26,7 @@ SELECT (RAND(), 1) < (0.5, 1);
 SELECT 1e39 DIV 1e37;
 SELECT ROW() = ROW();
 CREATE TABLE commas (s SET('a,b'));
+CREATE TABLE flags (bits BIT(8), day DATE);
+SELECT bits < day FROM flags;
+SET sql_mode = 'ANSI';
+CREATE TABLE "quoted" ("a" INT);

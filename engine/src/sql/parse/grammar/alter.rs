@@ -4,8 +4,8 @@ use sqlparser::tokenizer::Token;
 
 use super::{Fault, Grammar, Parsed};
 use crate::sql::parse::{
-    Alteration, ColumnDefinition, Constraint, Definition, Histograms, IfExists, Options, Place,
-    Statement,
+    Alteration, ColumnDefinition, Constraint, ConstraintKind, Definition, Histograms, IfExists,
+    Options, Place, Statement,
 };
 
 const REFUSED_ALTERATIONS: &[&str] = &[
@@ -169,14 +169,18 @@ impl Grammar<'_, '_> {
             return Ok(Alteration::DropIndex { name: "PRIMARY".to_owned(), if_exists: false });
         }
         let is_index = self.eat_any(&["INDEX", "KEY"]);
-        let is_constraint = self.eat_any(&["FOREIGN KEY", "CONSTRAINT", "CHECK"]);
+        let constraint = self.choose(&[
+            ("FOREIGN KEY", ConstraintKind::ForeignKey),
+            ("CONSTRAINT", ConstraintKind::Any),
+            ("CHECK", ConstraintKind::Check),
+        ]);
         self.eat("COLUMN");
         let (if_exists, name) = (self.eat("IF EXISTS"), self.name()?);
         self.eat_any(&["RESTRICT", "CASCADE"]);
         Ok(if is_index {
             Alteration::DropIndex { name, if_exists }
-        } else if is_constraint {
-            Alteration::DropConstraint { name, if_exists }
+        } else if let Some(kind) = constraint {
+            Alteration::DropConstraint { name, kind, if_exists }
         } else {
             Alteration::DropColumn { name, if_exists }
         })
