@@ -112,7 +112,26 @@ enum Stats {
 impl WorkloadArgs {
     /// Reads a workload. `target` is where `performance-schema` finds its digests.
     pub fn load(&self, name_or_path: &Path, target: &TargetSpec) -> anyhow::Result<Workload> {
+        self.load_with(name_or_path, target, LoadOptions::default())
+    }
+
+    /// The same for a command that brings its own statements.
+    pub fn load_for_tables(
+        &self,
+        name_or_path: &Path,
+        target: &TargetSpec,
+    ) -> anyhow::Result<Workload> {
         let mut options = LoadOptions::default();
+        options.schema_suffices = true;
+        self.load_with(name_or_path, target, options)
+    }
+
+    fn load_with(
+        &self,
+        name_or_path: &Path,
+        target: &TargetSpec,
+        mut options: LoadOptions,
+    ) -> anyhow::Result<Workload> {
         options.scale = self.scale;
         options.target = Some(target.clone());
         let _spinner = terminal::spinner(&format!("reading {}", name_or_path.display()));

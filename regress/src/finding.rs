@@ -168,6 +168,7 @@ impl Finding {
         let shape = match (self.verdict, self.shape_changes.len()) {
             (Verdict::New, _) => return "there is no earlier plan".to_owned(),
             (Verdict::Removed, _) => return "the query is gone".to_owned(),
+            (_, 0) if self.row_difference.is_some() => "same plan, other rows".to_owned(),
             (_, 0) => "same plan".to_owned(),
             (_, 1..=CHANGES_IN_SUMMARY) => self.shape_changes.join("; "),
             (_, all) => {

@@ -69,7 +69,8 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<Outcome> {
     let spec = args.target.spec()?;
-    let workload = args.workload.as_ref().map(|name| args.loading.load(name, &spec)).transpose()?;
+    let workload =
+        args.workload.as_ref().map(|name| args.loading.load_for_tables(name, &spec)).transpose()?;
     let query = query(&args.sql, workload.as_ref())?;
     if args.alternatives && query.kind != StatementKind::Select {
         bail!("--alternatives runs the statement, so it must be a query that changes nothing");

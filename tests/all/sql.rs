@@ -166,3 +166,23 @@ fn a_schemas_user_variable_may_be_named_like_a_setting() {
     let run = sandbox.run(&["sql", "--workload", "w", "-N", "-e", "SELECT COUNT(*) FROM t"]);
     assert_eq!(run.exits(0).stdout, "7\n");
 }
+
+#[test]
+fn a_dump_that_names_no_character_set_keeps_its_letters_and_its_bytes() {
+    let sandbox = Sandbox::new();
+    let dump =
+        b"CREATE TABLE t (letters TEXT, bytes BLOB); INSERT INTO t VALUES ('caf\xE9','\xFF');";
+    sandbox.write("w/schema.sql", dump);
+    let run =
+        sandbox.run(&["sql", "--workload", "w", "-N", "-e", "SELECT letters, HEX(bytes) FROM t"]);
+    assert_eq!(run.exits(0).stdout, "café\tFF\n");
+}
+
+#[test]
+#[cfg_attr(not(has_clients), ignore = "set COSTLAB_TEST_CLIENTS")]
+fn rows_on_a_terminal_keep_their_lines() {
+    let line =
+        format!("'{}' sql -B -N -e 'SELECT 1 UNION SELECT 2'", env!("CARGO_BIN_EXE_costlab"));
+    let run = Sandbox::new().shell(&format!("script -qec \"{line}\" /dev/null")).exits(0);
+    assert_eq!(run.stdout, "1\r\n2\r\n");
+}

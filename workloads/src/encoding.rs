@@ -2,9 +2,10 @@
 //!
 //! Bytes that are not UTF-8 have two sources. An editor saved the file in Latin-1: then they are
 //! letters. Or a dump or a log holds a BLOB's raw bytes in a string: then they must reach the
-//! server unchanged, and the string is written again in hexadecimal.
+//! server unchanged, and the string is written again in hexadecimal. Where a value of an INSERT
+//! could be either, it becomes `_latin1 X'..'`, which is letters to a text column and bytes to a BLOB.
 
-use costlab_probe::sql::{TokenKind, tokens, unquote};
+use costlab_probe::sql::{Token, TokenKind, tokens, unquote};
 use costlab_probe::text::utf8_or_latin1;
 
 /// A script's encoding, as far as its statements have shown it.
@@ -13,13 +14,19 @@ pub(crate) struct Encoding {
     /// Whether it has said `SET NAMES utf8...`, so that other bytes are binary data.
     declares_utf8: bool,
     keeps_foreign_bytes: bool,
+    /// Whether its statements are only explained, so that no value reaches a column.
+    stores_nothing: bool,
 }
 
 impl Encoding {
     /// A log has whatever each client sent, and nobody can save it anew. A string that is not
     /// Latin-1 is most likely a binary key.
     pub fn of_log() -> Self {
-        Self { declares_utf8: false, keeps_foreign_bytes: true }
+        Self { keeps_foreign_bytes: true, ..Self::of_queries() }
+    }
+
+    pub fn of_queries() -> Self {
+        Self { stores_nothing: true, ..Self::default() }
     }
 
     /// `None` if the statement is in a code page that we would misread.
@@ -47,24 +54,32 @@ impl Encoding {
             .collect();
         let mut text = String::with_capacity(bytes.len());
         let mut copied = 0;
-        let mut marked_binary = false;
-        for token in tokens(&ascii) {
+        let mut tokens = tokens(&ascii).peekable();
+        let stores = !self.stores_nothing
+            && tokens.peek().is_some_and(|verb| verb.is_any(&["INSERT", "REPLACE"]));
+        let mut previous: Option<Token> = None;
+        while let Some(token) = tokens.next() {
+            let before = previous.replace(token);
             let raw = &bytes[token.start..token.end()];
-            if std::str::from_utf8(raw).is_err() {
-                let has_control_bytes = raw.iter().any(|byte| matches!(byte, 0..=8 | 14..=31));
-                let is_binary = self.declares_utf8 || marked_binary || has_control_bytes;
-                let is_foreign = is_in_other_code_page(raw);
-                if token.kind == TokenKind::String
-                    && (is_binary || (is_foreign && self.keeps_foreign_bytes))
-                {
-                    text.push_str(&utf8_or_latin1(&bytes[copied..token.start]));
-                    text.push_str(&format!(" X'{}'", hex::encode_upper(unquote(raw))));
-                    copied = token.end();
-                } else if is_foreign {
-                    return None;
-                }
+            if std::str::from_utf8(raw).is_ok() {
+                continue;
             }
-            marked_binary = token.is("_binary");
+            let follows = |words: &[&str]| before.is_some_and(|before| before.is_any(words));
+            let has_control_bytes = raw.iter().any(|byte| matches!(byte, 0..=8 | 14..=31));
+            let is_binary = self.declares_utf8 || follows(&["_binary"]) || has_control_bytes;
+            let is_foreign = is_in_other_code_page(raw);
+            let is_value = stores
+                && follows(&["(", ","])
+                && tokens.peek().is_some_and(|next| next.is_any(&[",", ")"]));
+            let introducer = match token.kind {
+                TokenKind::String if is_binary || (is_foreign && self.keeps_foreign_bytes) => "",
+                _ if is_foreign => return None,
+                TokenKind::String if is_value => "_latin1",
+                _ => continue,
+            };
+            text.push_str(&utf8_or_latin1(&bytes[copied..token.start]));
+            text.push_str(&format!("{introducer} X'{}'", hex::encode_upper(unquote(raw))));
+            copied = token.end();
         }
         Some(text + &utf8_or_latin1(&bytes[copied..]))
     }

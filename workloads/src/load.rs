@@ -38,7 +38,7 @@ pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
             )));
         }
     };
-    if workload.queries.is_empty() {
+    if lacks_queries(&workload, options) {
         let notes =
             workload.notes.iter().take(3).map(|note| format!("\n  {note}")).collect::<String>();
         let wanted = "SELECT, INSERT, UPDATE or DELETE statements";
@@ -49,6 +49,10 @@ pub(crate) fn workload(path: &Path, options: &LoadOptions) -> Result<Workload> {
     }
     expect_distinct_names(&workload.queries)?;
     Ok(workload)
+}
+
+fn lacks_queries(workload: &Workload, options: &LoadOptions) -> bool {
+    workload.queries.is_empty() && !(options.schema_suffices && workload.schema.is_some())
 }
 
 /// A built-in's name wins, so that a command means the same in every folder. `./tpch` is a folder.
@@ -72,7 +76,7 @@ fn folder(path: &Path, options: &LoadOptions) -> Result<Workload> {
             _ => add_entry(&mut workload, &entry, options)?,
         }
     }
-    if let Some(settings) = settings.filter(|_| !workload.queries.is_empty()) {
+    if let Some(settings) = settings.filter(|_| !lacks_queries(&workload, options)) {
         workload.settings = Settings::read(&settings, &workload.queries)?;
         workload.queries.retain(|query| !workload.settings.skipped.contains(&query.name));
     }
@@ -157,7 +161,8 @@ fn add_file(workload: &mut Workload, path: &Path, options: &LoadOptions) -> Resu
     }
     let at = |line| Location { file: path.to_owned(), line };
     let mut found = Vec::new();
-    for statement in statements(source.reader).map_err(|error| Error::unreadable(path, error))? {
+    let script = statements(source.reader).map_err(|error| Error::unreadable(path, error))?;
+    for statement in script.of_queries() {
         interrupt::check()?;
         let statement = statement.map_err(|error| Error::at(at(error.line), error))?;
         match StatementKind::of(&statement.sql) {

@@ -73,11 +73,13 @@ pub struct LoadOptions {
     /// The server to ask for the `performance-schema` workload. Of a log that covers several
     /// databases, only the queries in this target's are taken.
     pub target: Option<costlab_probe::TargetSpec>,
+    /// Whether a folder with a schema and no queries will do.
+    pub schema_suffices: bool,
 }
 
 impl Default for LoadOptions {
     fn default() -> Self {
-        Self { scale: 0.01, target: None }
+        Self { scale: 0.01, target: None, schema_suffices: false }
     }
 }
 

@@ -2,6 +2,7 @@
 
 mod candidates;
 mod remedy;
+mod results;
 mod targets;
 mod trial;
 

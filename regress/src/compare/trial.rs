@@ -1,17 +1,15 @@
-//! `--verify`: times every query on both sides, and compares its rows.
+//! `--verify`: times every query on both sides.
 
 use std::time::{Duration, Instant};
 
 use costlab_workloads::Query;
 
-use super::{Case, Comparison};
+use super::{Case, Comparison, results};
 use crate::error::attempt;
-use crate::verify::open_rows::{Settled, chooses_spellings, settled};
 use crate::verify::race::{Race, Stop};
 use crate::verify::reason_not_to_run;
-use crate::verify::rows::{Difference, Digest, without_spelling};
 use crate::verify::timing::{Speed, TimingTest};
-use crate::{Both, Finding, Result, Side, Verdict, figures};
+use crate::{Both, Result, Side, Verdict, figures};
 
 /// The least difference in time that counts against a query whose plan changed.
 pub(super) const CHANGED_PLAN_FLOOR_MS: f64 = 0.1;
@@ -24,7 +22,7 @@ const LATENCY_WATCH: Duration = Duration::from_secs(1);
 impl<'a> Comparison<'a> {
     /// Returns notes on the run as a whole.
     pub(super) fn verify(&mut self, cases: &mut [Case<'a>]) -> Result<Vec<String>> {
-        let notes = Vec::from_iter(self.level_networks()?);
+        let mut notes = Vec::from_iter(self.level_networks()?);
         let total = cases.len();
         for (done, case) in cases.iter_mut().enumerate().filter(|(_, case)| case.plans.is_some()) {
             if let Some(reason) = reason_not_to_run(self.workload, case.query) {
@@ -38,6 +36,7 @@ impl<'a> Comparison<'a> {
                 Err(Stop::Failed(error)) => return Err(error),
             }
         }
+        notes.extend(results::note_on_open_rows(cases));
         Ok(notes)
     }
 
@@ -107,70 +106,5 @@ impl<'a> Comparison<'a> {
             }
             _ => Ok(()),
         }
-    }
-
-    fn compare_rows(
-        &mut self,
-        race: &Race,
-        results: &Both<Digest>,
-        finding: &mut Finding,
-    ) -> Result<(), Stop> {
-        let Some(difference) = Digest::difference(&results.base, &results.head) else {
-            return Ok(());
-        };
-        let tables = self.surveyors.base.tables(self.targets.side(Side::Base)?, race.query)?;
-        let settled = settled(&race.query.sql, &tables, results.base.count);
-        let is_ordered = settled == Settled::RowsAndOrder;
-        let excuse = match (settled, difference) {
-            (Settled::RowsAndOrder, _) => None,
-            (_, Difference::Order) => return Ok(()),
-            (Settled::Rows, _) | (Settled::Count(_), Difference::Count(_)) => None,
-            (Settled::Count(reason), _) => Some(reason.to_owned()),
-            (Settled::Nothing(reason), _) => Some(reason),
-        };
-        if let Some(excuse) = excuse {
-            finding.notes.push(format!("its rows are left open, as it has {excuse}"));
-            return Ok(());
-        }
-        let mut folded = Both::<Digest>::default();
-        // A view or a stored function can hide what leaves the rows open, and live data moves.
-        for side in [Side::Base, Side::Head] {
-            let mut again = Digest::default();
-            let lap = race.lap(self.targets, side, &mut |row| {
-                again.add(row);
-                folded[side].add(&without_spelling(row));
-            })?;
-            let change = lap.and_then(|_| Digest::difference(&results[side], &again));
-            if change.is_some_and(|change| change != Difference::Order || difference == change) {
-                finding
-                    .notes
-                    .push(format!("its rows are left open, as the {side} does not repeat them"));
-                return Ok(());
-            }
-        }
-        let is_spelling = !matches!(difference, Difference::Count(_))
-            && folded.base.count == results.base.count
-            && Digest::difference(&folded.base, &folded.head)
-                .is_none_or(|left| left == Difference::Order && !is_ordered);
-        let views = tables.iter().filter_map(|table| table.view_definition.as_deref());
-        if is_spelling && views.chain([race.query.sql.as_str()]).any(chooses_spellings) {
-            let note = "its rows differ only in case, accents or trailing spaces, \
-                        which a collation may leave open";
-            finding.notes.push(note.to_owned());
-            return Ok(());
-        }
-        let rows = |count| figures::count(count, "row", "rows");
-        finding.row_difference = Some(match difference {
-            Difference::Count(count) => {
-                format!("the base returns {}, and the head {}", rows(count.base), count.head)
-            }
-            Difference::Values => {
-                format!("both return {}, with other values", rows(results.base.count))
-            }
-            Difference::Order => {
-                format!("both return the same {}, in another order", rows(results.base.count))
-            }
-        });
-        Ok(())
     }
 }

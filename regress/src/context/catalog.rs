@@ -26,6 +26,8 @@ pub(crate) struct TableInfo {
     pub engine: Option<String>,
     pub rows: Option<u64>,
     pub columns: Vec<String>,
+    /// Those that have a collation.
+    pub text_columns: Vec<String>,
     pub indexes: BTreeMap<String, Index>,
     pub schema_digest: String,
     pub statistics_digest: String,
@@ -158,6 +160,11 @@ fn describe(target: &mut dyn Target, database: &str, name: &str) -> Result<Table
         engine,
         rows: status.rows.first().and_then(|row| row.text(1)?.parse().ok()),
         columns: first_column(&columns).map(str::to_owned).collect(),
+        text_columns: columns
+            .rows
+            .iter()
+            .filter_map(|row| Some(row.text(3).and(row.text(0))?.to_owned()))
+            .collect(),
         indexes: indexes(&key_parts, &columns),
         schema_digest: digest(schema.chain([definition.as_str()])),
         statistics_digest: digest(statistics),

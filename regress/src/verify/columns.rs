@@ -5,13 +5,14 @@ use std::rc::Rc;
 
 use sqlparser::ast::{
     BinaryOperator, Expr, JoinConstraint, JoinOperator, ObjectName, Query, Select, SelectItem,
-    TableFactor, TableWithJoins, Visit, Visitor, visit_expressions,
+    SelectItemQualifiedWildcardKind, TableFactor, TableWithJoins, Value, Visit, Visitor,
+    visit_expressions,
 };
 
 use crate::context::TableInfo;
 
 #[rustfmt::skip]
-const AGGREGATES: [&str; 18] = [
+pub(super) const AGGREGATES: [&str; 18] = [
     "AVG", "BIT_AND", "BIT_OR", "BIT_XOR", "COUNT", "GROUP_CONCAT", "JSON_ARRAYAGG",
     "JSON_OBJECTAGG", "MAX", "MIN", "STD", "STDDEV", "STDDEV_POP", "STDDEV_SAMP", "SUM", "VARIANCE",
     "VAR_POP", "VAR_SAMP",
@@ -19,7 +20,7 @@ const AGGREGATES: [&str; 18] = [
 
 /// A table in the FROM clause.
 pub(super) struct Source<'a> {
-    alias: String,
+    pub alias: String,
     /// `None` for a derived table.
     pub table: Option<&'a TableInfo>,
 }
@@ -47,7 +48,8 @@ pub(super) struct Columns<'a> {
     pub sources: Vec<Source<'a>>,
     /// The select list, without stars.
     pub outputs: Vec<&'a Expr>,
-    pub has_star: bool,
+    /// The table that each `*` is of, if it names one.
+    pub stars: Vec<Option<String>>,
     aliases: Vec<(&'a str, &'a Expr)>,
     pub rules: Vec<Rule<'a>>,
 }
@@ -67,11 +69,17 @@ impl<'a> Columns<'a> {
             if let SelectItem::ExprWithAlias { alias, expr } = item {
                 columns.aliases.push((&alias.value, expr));
             }
-            if let SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } = item {
-                columns.outputs.push(expr);
+            match item {
+                SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } => {
+                    columns.outputs.push(expr)
+                }
+                SelectItem::QualifiedWildcard(
+                    SelectItemQualifiedWildcardKind::ObjectName(table),
+                    _,
+                ) => columns.stars.push(unquoted(table).rsplit('.').next().map(str::to_lowercase)),
+                _ => columns.stars.push(None),
             }
         }
-        columns.has_star = columns.outputs.len() < select.projection.len();
         columns
     }
 
@@ -98,6 +106,16 @@ impl<'a> Columns<'a> {
         }
     }
 
+    /// `None` if that is not plain.
+    fn is_text(&self, expression: &Expr) -> Option<bool> {
+        if let Expr::Value(literal) = expression {
+            return Some(!matches!(literal.value, Value::Number(..) | Value::Boolean(_)));
+        }
+        let (table, name) =
+            (self.sources[self.source_of(expression)?].table?, column_name(expression)?);
+        Some(table.text_columns.iter().any(|column| column.eq_ignore_ascii_case(name)))
+    }
+
     /// The output that has this name.
     pub fn aliased(&self, item: &Expr) -> Option<&'a Expr> {
         let Expr::Identifier(name) = item else { return None };
@@ -106,8 +124,11 @@ impl<'a> Columns<'a> {
     }
 
     /// `ORDER BY` can name an output by its alias or its position.
-    pub fn ordered_by(&self, item: &'a Expr) -> &'a Expr {
-        let outputs = if self.has_star { &[] } else { self.outputs.as_slice() };
+    pub fn ordered_by(&self, mut item: &'a Expr) -> &'a Expr {
+        while let Expr::Nested(inner) = item {
+            item = inner;
+        }
+        let outputs = if self.stars.is_empty() { self.outputs.as_slice() } else { &[] };
         self.aliased(item).unwrap_or_else(|| Self::at_position(item, outputs))
     }
 
@@ -223,7 +244,10 @@ impl<'a> Columns<'a> {
                     for (from, to) in [(left, right), (right, left)] {
                         let rule =
                             || Rule { from: Some(from), guards: guards.clone(), to: self.key(to) };
-                        rules.extend(follows(to).then(rule));
+                        // Many texts are equal to one number.
+                        let is_coerced =
+                            self.is_text(to) == Some(true) && self.is_text(from) == Some(false);
+                        rules.extend((follows(to) && !is_coerced).then(rule));
                     }
                 }
                 _ => {}

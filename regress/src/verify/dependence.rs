@@ -66,6 +66,15 @@ impl<'a> Known<'a> {
         expression.visit(&mut reader).is_continue()
     }
 
+    /// Whether it has all that the select list's stars stand for.
+    pub fn has_stars(&self) -> bool {
+        self.columns.stars.iter().all(|star| {
+            let is_meant =
+                |source: &&Source| star.as_ref().is_none_or(|alias| *alias == source.alias);
+            self.columns.sources.iter().filter(is_meant).all(|source| self.settles(source))
+        })
+    }
+
     /// Whether it leaves only one row of each table.
     pub fn settles_row(&self) -> bool {
         self.columns.sources.iter().all(|source| self.settles(source))

@@ -5,7 +5,7 @@
 
 use std::rc::Rc;
 
-use costlab_probe::sql::{Token, split_settings, tokens};
+use costlab_probe::sql::{Token, TokenKind, split_settings, tokens};
 
 use super::ordering::Block;
 use crate::context::TableInfo;
@@ -56,9 +56,8 @@ const LISTING: [&str; 2] = ["GROUP_CONCAT", "JSON_ARRAYAGG"];
 /// Window functions that break ties in the plan's order.
 const POSITIONAL: [&str; 7] =
     ["FIRST_VALUE", "LAG", "LAST_VALUE", "LEAD", "NTH_VALUE", "NTILE", "ROW_NUMBER"];
-/// What merges or orders values, and so chooses among equal ones.
-const CHOOSING: [&str; 9] =
-    ["DISTINCT", "DISTINCTROW", "EXCEPT", "GROUP", "INTERSECT", "MAX", "MIN", "ORDER", "UNION"];
+const OPEN_LIMIT: &str = "LIMIT without a total order";
+const LOOSE_GROUP: &str = "a value that GROUP BY does not settle";
 const SERVER_DATABASES: [&str; 2] = ["information_schema", "performance_schema"];
 
 /// How far a query settles its result.
@@ -71,38 +70,64 @@ pub(crate) enum Settled {
     Nothing(String),
 }
 
-/// `tables` are those that the query mentions, and `rows` is how many it returned.
-pub(crate) fn settled(sql: &str, tables: &[Rc<TableInfo>], rows: u64) -> Settled {
-    const OPEN_LIMIT: &str = "LIMIT without a total order";
-    const LOOSE_GROUP: &str = "a value that GROUP BY does not settle";
+pub(crate) struct Settlement {
+    pub settled: Settled,
+    /// Whether the server may choose among texts that are equal under a collation, as 'x' and 'X' are.
+    pub chooses_spellings: bool,
+}
 
-    let sql = split_settings(sql).1;
-    let tokens: Vec<Token> = tokens(sql).collect();
-    if let Some(reason) = (0..tokens.len()).find_map(|at| volatile_part(&tokens[at..])) {
-        return Settled::Nothing(reason);
-    }
-    for subquery in subqueries(sql, &tokens) {
-        let block = Block::read(subquery, tables);
-        if block.has_loose_groups || (block.limit.is_some() && !block.has_total_order) {
-            let reason = if block.has_loose_groups { LOOSE_GROUP } else { OPEN_LIMIT };
-            return Settled::Nothing(format!("{reason} in a subquery"));
+impl Settlement {
+    /// `tables` are those that the query mentions, and `rows` is how many it returned.
+    pub fn of(sql: &str, tables: &[Rc<TableInfo>], rows: u64) -> Self {
+        let sql = split_settings(sql).1;
+        let open = |reason| Self { settled: Settled::Nothing(reason), chooses_spellings: true };
+        let views = || tables.iter().filter_map(|table| table.view_definition.as_deref());
+        let mut chooses_spellings = false;
+        let mut seen_by_query = Vec::new();
+        for (at, text) in [sql].into_iter().chain(views()).enumerate() {
+            let tokens: Vec<Token> = tokens(text).collect();
+            if let Some(reason) = (0..tokens.len()).find_map(|at| volatile_part(&tokens[at..])) {
+                return open(reason);
+            }
+            let seen: Vec<_> =
+                tables.iter().filter(|table| !is_hidden(&table.name, &tokens)).cloned().collect();
+            let is_view = at > 0;
+            for inner in subqueries(text, &tokens).chain(is_view.then_some(text)) {
+                let block = Block::read(inner, &seen);
+                if block.has_loose_groups || (block.limit.is_some() && !block.has_total_order) {
+                    let reason = if block.has_loose_groups { LOOSE_GROUP } else { OPEN_LIMIT };
+                    return open(format!(
+                        "{reason} in a {}",
+                        if is_view { "view" } else { "subquery" }
+                    ));
+                }
+                chooses_spellings |= block.chooses_spellings;
+            }
+            if !is_view {
+                seen_by_query = seen;
+            }
         }
-    }
-    let block = Block::read(sql, tables);
-    if block.has_loose_groups {
-        Settled::Nothing(LOOSE_GROUP.to_owned())
-    } else if block.has_total_order {
-        Settled::RowsAndOrder
-    } else if block.limit.is_some_and(|limit| limit.may_have_cut(rows)) {
-        Settled::Count(OPEN_LIMIT)
-    } else {
-        Settled::Rows
+        let block = Block::read(sql, &seen_by_query);
+        let settled = if block.has_loose_groups {
+            Settled::Nothing(LOOSE_GROUP.to_owned())
+        } else if block.has_total_order {
+            Settled::RowsAndOrder
+        } else if block.limit.is_some_and(|limit| limit.may_have_cut(rows)) {
+            Settled::Count(OPEN_LIMIT)
+        } else {
+            Settled::Rows
+        };
+        Self { settled, chooses_spellings: chooses_spellings || block.chooses_spellings }
     }
 }
 
-/// Whether the server may choose among texts that are equal under a collation, as 'x' and 'X' are.
-pub(crate) fn chooses_spellings(sql: &str) -> bool {
-    tokens(sql).any(|token| token.is_any(&CHOOSING))
+/// Whether a WITH query has this table's name.
+fn is_hidden(table: &str, tokens: &[Token]) -> bool {
+    tokens.windows(4).any(|four| {
+        four[0].is_any(&["WITH", "RECURSIVE", ","])
+            && four[1].name().is_some_and(|name| name.eq_ignore_ascii_case(table))
+            && (four[2].is("(") || (four[2].is("AS") && four[3].is("(")))
+    })
 }
 
 /// What is unsettled about the first of `tokens`.
@@ -119,7 +144,7 @@ fn volatile_part(tokens: &[Token]) -> Option<String> {
     if word.is("ROWS") && rest.iter().take(2).any(is_frame) {
         return Some("a window of rows, whose order may have ties".to_owned());
     }
-    let arguments = parenthesized(rest)?;
+    let arguments = (word.kind == TokenKind::Word).then(|| parenthesized(rest))??;
     if word.is_any(&VOLATILE) || (word.is("UNIX_TIMESTAMP") && arguments.is_empty()) {
         Some(format!("{}()", name()))
     } else if word.is_any(&LISTING) && !arguments.iter().any(|token| token.is("ORDER")) {
@@ -131,10 +156,12 @@ fn volatile_part(tokens: &[Token]) -> Option<String> {
 
 /// The text of each subquery whose rows matter, as those of `EXISTS` do not.
 fn subqueries<'a>(sql: &'a str, tokens: &'a [Token]) -> impl Iterator<Item = &'a str> {
-    (0..tokens.len()).filter_map(move |at| {
-        let starts_query = tokens.get(at + 1)?.is_any(&["SELECT", "WITH", "("]);
+    let mut starts_query = false;
+    (0..tokens.len()).rev().filter_map(move |at| {
+        let next = tokens.get(at + 1)?;
+        starts_query = next.is_any(&["SELECT", "WITH"]) || (next.is("(") && starts_query);
         let is_tested = at > 0 && tokens[at - 1].is("EXISTS");
-        let inside = parenthesized(&tokens[at..]).filter(|_| starts_query && !is_tested)?;
+        let inside = (starts_query && !is_tested).then(|| parenthesized(&tokens[at..]))??;
         Some(&sql[inside.first()?.start..inside.last()?.end()])
     })
 }

@@ -11,13 +11,15 @@ use sqlparser::ast::{
 use sqlparser::dialect::MySqlDialect;
 use sqlparser::parser::Parser;
 
-use super::columns::{Columns, has_aggregate};
+use super::columns::{AGGREGATES, Columns, has_aggregate};
 use super::dependence::Known;
 use super::open_rows::parenthesized;
 use crate::context::TableInfo;
 
 const BASE_STACK_BYTES: usize = 1 << 20;
 const STACK_BYTES_PER_TOKEN: usize = 256;
+/// More than a server takes. The parser grows its own stack.
+const MAX_DEPTH: usize = 50_000;
 
 /// What is known of one query, apart from its subqueries.
 pub(super) struct Block {
@@ -26,6 +28,8 @@ pub(super) struct Block {
     pub has_total_order: bool,
     /// Whether it selects a column that can differ within a group, or lists values that can tie.
     pub has_loose_groups: bool,
+    /// Whether it merges or orders rows by values that need not identify them.
+    pub chooses_spellings: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -49,9 +53,17 @@ impl Block {
 
     fn parse(sql: &str, tables: &[Rc<TableInfo>]) -> Self {
         let limit = limit(sql);
-        let parser = Parser::new(&MySqlDialect {}).try_with_sql(sql);
+        let parser = Parser::new(&MySqlDialect {}).with_recursion_limit(MAX_DEPTH);
+        let parser = parser.try_with_sql(&with_standard_operators(sql));
         let Ok(query) = parser.and_then(|mut parser| parser.parse_query()) else {
-            return Self { limit, has_total_order: false, has_loose_groups: false };
+            let has_loose_groups =
+                tokens(sql).any(|token| token.is("GROUP") || token.is_any(&AGGREGATES));
+            return Self {
+                limit,
+                has_total_order: false,
+                has_loose_groups,
+                chooses_spellings: true,
+            };
         };
         let selects = selects(&query.body);
         let has_total_order = match (&*query.body, selects.first()) {
@@ -61,13 +73,49 @@ impl Block {
                 let columns = Columns::of_outputs(first);
                 let order: Vec<_> = order_by(&query, &columns).collect();
                 let by_order = Known::from(&columns, order);
-                !columns.has_star && columns.outputs.iter().all(|output| by_order.names(output))
+                columns.stars.is_empty()
+                    && columns.outputs.iter().all(|output| by_order.names(output))
             }
             (_, None) => false,
         };
         let has_loose_groups = selects.iter().any(|select| has_loose_groups(select, tables));
-        Self { limit, has_total_order, has_loose_groups }
+        let chooses_spellings = match &*query.body {
+            SetExpr::Select(select) => chooses_spellings(select, &query, tables),
+            _ => true,
+        };
+        Self { limit, has_total_order, has_loose_groups, chooses_spellings }
     }
+}
+
+/// sqlparser lacks some of MySQL's operators, and ranks others otherwise. Each is replaced by one
+/// of its rank that says no more about the rows.
+fn with_standard_operators(sql: &str) -> String {
+    let tokens: Vec<Token> = tokens(sql).collect();
+    let (mut text, mut copied) = (String::new(), 0);
+    for (token, next) in tokens.iter().zip(&tokens[1.min(tokens.len())..]) {
+        let is_doubled = token.text == next.text && token.end() == next.start;
+        let (standard, end) = match token.text {
+            _ if token.start < copied => continue,
+            "|" if is_doubled => (" OR ", next.end()),
+            "&" if is_doubled => (" AND ", next.end()),
+            "!" if !next.is("=") => (" - ", token.end()),
+            _ if token.is("XOR") => (" OR ", token.end()),
+            _ if token.is("MOD") && !next.is("(") => (" % ", token.end()),
+            _ => continue,
+        };
+        text.extend([&sql[copied..token.start], standard]);
+        copied = end;
+    }
+    text + &sql[copied..]
+}
+
+fn chooses_spellings(select: &Select, query: &Query, tables: &[Rc<TableInfo>]) -> bool {
+    let columns = Columns::of(select, tables);
+    let order =
+        Some(order_by(query, &columns).collect::<Vec<_>>()).filter(|order| !order.is_empty());
+    let distinct = select.distinct.as_ref().map(|_| columns.outputs.clone());
+    let keys = [groups(select, &columns), distinct, order];
+    keys.into_iter().flatten().any(|key| !Known::from(&columns, key).settles_row())
 }
 
 fn has_total_order(select: &Select, query: &Query, tables: &[Rc<TableInfo>]) -> bool {
@@ -80,12 +128,12 @@ fn has_total_order(select: &Select, query: &Query, tables: &[Rc<TableInfo>]) -> 
     // Rows that are merged have a place only if they agree on what they are ordered by.
     let is_placed = |merged: Known| order.iter().all(|item| merged.has(item));
     if select.distinct.is_some()
-        && !columns.has_star
+        && columns.stars.is_empty()
         && !is_placed(Known::from(&columns, outputs()))
     {
         return false;
     }
-    let orders_outputs = !columns.has_star && outputs().all(|output| by_order.has(output));
+    let orders_outputs = by_order.has_stars() && outputs().all(|output| by_order.has(output));
     let Some(groups) = groups else { return orders_outputs || by_order.settles_row() };
     // The NULL of a total ties with that of a group.
     let has_totals =
@@ -109,7 +157,7 @@ fn has_loose_groups(select: &Select, tables: &[Rc<TableInfo>]) -> bool {
         }
     };
     let by_group = Known::in_group(&columns, groups.iter().copied());
-    (columns.has_star && !by_group.settles_row())
+    !by_group.has_stars()
         || columns.outputs.iter().any(|output| {
             !by_group.has(output) || visit_expressions(*output, lists_ties).is_break()
         })
@@ -158,6 +206,10 @@ fn limit(sql: &str) -> Option<Limit> {
         if first.is_any(&["LIMIT", "FETCH"]) {
             let first_rows = match after {
                 [count] => count.text.parse().ok(),
+                [zero, comma, count] if zero.is("0") && comma.is(",") => count.text.parse().ok(),
+                [count, offset, zero] if offset.is("OFFSET") && zero.is("0") => {
+                    count.text.parse().ok()
+                }
                 _ => None,
             };
             return Some(Limit { first_rows });

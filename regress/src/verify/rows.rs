@@ -1,16 +1,21 @@
 //! Compares two results without keeping either.
 
+use std::collections::BTreeSet;
 use std::hash::{DefaultHasher, Hash, Hasher};
 
 use costlab_probe::Row;
-use deunicode::deunicode;
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
 
 use crate::Both;
 
 /// A number with this many digits is taken for a DOUBLE, whose last digits depend on the order
-/// in which a plan adds up.
-const FLOAT_DIGITS: usize = 15;
-const FLOAT_TOLERANCE: f64 = 1e-11;
+/// in which a plan adds up. So is one with a digit less, if it has more decimals than money has.
+const FLOAT_DIGITS: usize = 16;
+const MONEY_DECIMALS: usize = 6;
+const RELATIVE_TOLERANCE: f64 = 1e-11;
+/// What is left of a sum whose terms cancel.
+const ABSOLUTE_TOLERANCE: f64 = 1e-9;
 
 /// How two results differ.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,39 +33,50 @@ pub(crate) struct Digest {
     exact: u64,
     /// Of the rows in their order.
     sequence: u64,
-    /// Of the rows in any order, without their numbers.
-    without_numbers: u64,
-    /// Each column's numbers, weighted by the rest of their rows, and the same without signs.
-    sums: Vec<(f64, f64)>,
-    has_floats: bool,
+    /// The columns in which it has seen a DOUBLE.
+    floats: BTreeSet<usize>,
+    /// The columns that are summed instead of hashed.
+    sums: Vec<Sum>,
+}
+
+/// A column's numbers, each weighted by the rest of its row.
+#[derive(Clone, Debug)]
+struct Sum {
+    column: usize,
+    signed: f64,
+    unsigned: f64,
 }
 
 impl Digest {
+    /// An empty digest that allows for rounding in the columns where earlier `results` had DOUBLEs.
+    pub fn allowing_for_rounding(results: &Both<Self>) -> Self {
+        let floats = results.base.floats.union(&results.head.floats);
+        let sums = floats.map(|&column| Sum { column, signed: 0.0, unsigned: 0.0 }).collect();
+        Self { sums, ..Self::default() }
+    }
+
     pub fn add(&mut self, row: &Row) {
-        let (mut exact, mut rest) = (DefaultHasher::new(), DefaultHasher::new());
-        let mut numbers = Vec::new();
+        let mut hasher = DefaultHasher::new();
         for (column, value) in row.values.iter().enumerate() {
-            if let Some((text, number)) = row.text(column).and_then(number) {
-                text.hash(&mut exact);
-                numbers.push((column, number));
-                let digits = text.bytes().filter(u8::is_ascii_digit).count();
-                self.has_floats |= text.contains('.') && digits >= FLOAT_DIGITS;
-            } else {
-                value.hash(&mut exact);
-                (column, value).hash(&mut rest);
+            match row.text(column).filter(|text| number(text).is_some()) {
+                Some(_) if self.sums.iter().any(|sum| sum.column == column) => {}
+                Some(text) => {
+                    self.floats.extend(is_float(text).then_some(column));
+                    (column, without_trailing_zeros(text)).hash(&mut hasher);
+                }
+                None => (column, value).hash(&mut hasher),
             }
         }
-        let (exact, rest) = (exact.finish(), rest.finish());
+        let hash = hasher.finish();
         self.count += 1;
-        self.exact = self.exact.wrapping_add(exact);
-        self.sequence = self.sequence.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(exact);
-        self.without_numbers = self.without_numbers.wrapping_add(rest);
+        self.exact = self.exact.wrapping_add(hash);
+        self.sequence = self.sequence.wrapping_mul(0x9e37_79b9_7f4a_7c15).wrapping_add(hash);
 
-        let weight = 1.0 + rest as f64 / u64::MAX as f64;
-        self.sums.resize(row.values.len(), (0.0, 0.0));
-        for (column, number) in numbers {
-            self.sums[column].0 += weight * number;
-            self.sums[column].1 += weight * number.abs();
+        let weight = 1.0 + hash as f64 / u64::MAX as f64;
+        for sum in &mut self.sums {
+            let weighted = weight * row.text(sum.column).and_then(number).unwrap_or(0.0);
+            sum.signed += weighted;
+            sum.unsigned += weighted.abs();
         }
     }
 
@@ -68,31 +84,43 @@ impl Digest {
         if base.count != head.count {
             return Some(Difference::Count(Both { base: base.count, head: head.count }));
         }
-        if base.exact == head.exact {
-            return (base.sequence != head.sequence).then_some(Difference::Order);
-        }
-        let are_close = |(base, head): (&(f64, f64), &(f64, f64))| {
-            (base.0 - head.0).abs() <= FLOAT_TOLERANCE * base.1
+        let are_close = |(base, head): (&Sum, &Sum)| {
+            (base.signed - head.signed).abs()
+                <= RELATIVE_TOLERANCE * base.unsigned + ABSOLUTE_TOLERANCE
         };
-        let differ_in_rounding = (base.has_floats || head.has_floats)
-            && base.without_numbers == head.without_numbers
-            && base.sums.iter().zip(&head.sums).all(are_close);
-        (!differ_in_rounding).then_some(Difference::Values)
+        if base.exact != head.exact || !base.sums.iter().zip(&head.sums).all(are_close) {
+            return Some(Difference::Values);
+        }
+        (base.sequence != head.sequence).then_some(Difference::Order)
     }
 }
 
-/// The row as the common collations see it, without case, accents and trailing spaces.
+/// The row as the common collations see it, without case, accents and padding.
 pub(crate) fn without_spelling(row: &Row) -> Row {
-    let fold = |(column, value): (usize, &Option<Vec<u8>>)| match row.text(column) {
-        Some(text) => Some(deunicode(text).trim_end_matches(' ').to_lowercase().into_bytes()),
-        None => value.clone(),
+    let folded = |text: &str| {
+        let letters = text.nfkd().filter(|c| *c != ' ' && !is_combining_mark(*c));
+        // The `general` collations have one weight for all emoji.
+        let letters = letters.map(|c| if c > '\u{ffff}' { char::REPLACEMENT_CHARACTER } else { c });
+        letters.flat_map(char::to_uppercase).collect::<String>().into_bytes()
     };
-    Row { values: row.values.iter().enumerate().map(fold).collect() }
+    let values = row.values.iter().enumerate();
+    let values = values.map(|(column, value)| row.text(column).map(folded).or(value.clone()));
+    Row { values: values.collect() }
 }
 
-/// A number's value, and its text without the trailing zeros in which servers differ.
-fn number(text: &str) -> Option<(&str, f64)> {
-    let value = text.parse::<f64>().ok().filter(|value| value.is_finite())?;
-    let is_decimal = text.contains('.') && !text.contains(['e', 'E']);
-    Some((if is_decimal { text.trim_end_matches('0').trim_end_matches('.') } else { text }, value))
+fn number(text: &str) -> Option<f64> {
+    text.parse().ok().filter(|value: &f64| value.is_finite())
+}
+
+fn is_float(number: &str) -> bool {
+    let digits = number.bytes().filter(u8::is_ascii_digit).count();
+    number.split_once('.').is_some_and(|(_, decimals)| {
+        digits + usize::from(decimals.len() > MONEY_DECIMALS) >= FLOAT_DIGITS
+    })
+}
+
+/// Servers differ in them.
+fn without_trailing_zeros(number: &str) -> &str {
+    let is_decimal = number.contains('.') && !number.contains(['e', 'E']);
+    if is_decimal { number.trim_end_matches('0').trim_end_matches('.') } else { number }
 }

@@ -24,7 +24,11 @@ pub(super) fn outcome(report: &Report) -> String {
 /// `2 changed, 6 same`.
 pub(super) fn tally(report: &Report) -> String {
     let counts = report.counts().into_iter().map(|(verdict, count)| format!("{count} {verdict}"));
-    counts.collect::<Vec<_>>().join(", ")
+    let tally = counts.collect::<Vec<_>>().join(", ");
+    match report.findings.iter().filter(|finding| finding.row_difference.is_some()).count() {
+        0 => tally,
+        differing => format!("{tally}; rows differ in {differing}"),
+    }
 }
 
 /// The outcome, and the tally in brackets.

@@ -81,6 +81,7 @@ impl Output {
         rows::tab_separated(values, self.raw, &mut self.line);
         if self.is_terminal {
             self.line = escape::terminal_lines(&String::from_utf8_lossy(&self.line)).into_bytes();
+            self.line.push(b'\n');
         }
         self.stdout.write_all(&self.line)
     }

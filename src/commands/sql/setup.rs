@@ -40,7 +40,7 @@ impl SetupArgs {
         if !self.set.is_empty() && !spec.is_embedded() {
             bail!("--set is for the embedded engine; give a server its constants with --costs");
         }
-        let load = |name: &PathBuf| self.loading.load(name, spec);
+        let load = |name: &PathBuf| self.loading.load_for_tables(name, spec);
         let workload = self.workload.as_ref().map(load).transpose()?;
         let mut target = spec.open()?;
         let costs = self.costs.apply(&mut *target)?;

@@ -62,6 +62,24 @@ const CASES: &[(&str, Option<&str>)] = &[
     ("SELECT DISTINCT tag FROM t", None),
     ("SELECT HEX(tag) FROM t GROUP BY tag", None),
     ("SELECT tag FROM t WHERE id = 1", Some("other values")),
+    ("SELECT id, tag FROM t ORDER BY id", Some("other values")),
+    // Rounding excuses no other column, and no DOUBLE in the wrong row.
+    ("SELECT id, place, 1 / 3e0 FROM t", Some("other values")),
+    ("SELECT id, weight / 3 FROM t", Some("other values")),
+    ("SELECT 1234567890123.45 + place FROM t WHERE id = 2", Some("other values")),
+    ("SELECT SUM(weight - 0.2) FROM t", None),
+    // What hides in views, in other spellings and behind other names.
+    ("SELECT * FROM first_placed", None),
+    ("SELECT kind, place FROM t WHERE id MOD 1 = 0 && !ISNULL(id) GROUP BY kind", None),
+    ("SELECT name FROM t WHERE id MOD 1 = 0 ORDER BY id DESC LIMIT 1", Some("other values")),
+    ("SELECT place FROM t WHERE id = 9 AND kind = 1 || id > 1 LIMIT 1", None),
+    (
+        "WITH t AS (SELECT 1 id, place FROM t WHERE id > 1) SELECT place FROM t ORDER BY id LIMIT 1",
+        None,
+    ),
+    ("SELECT kind AS id, place FROM t ORDER BY (id) LIMIT 2", None),
+    ("SELECT a.*, COUNT(*) FROM t a JOIN t b USING (kind) GROUP BY a.id", Some("other values")),
+    ("SELECT name FROM t LIMIT 0, 10", Some("other values")),
 ];
 
 #[test]
@@ -75,6 +93,7 @@ fn rows_that_differ_are_reported_unless_the_query_leaves_them_open() {
             &[
                 "CREATE TABLE t (id INT PRIMARY KEY, kind INT, name TEXT, place INT, weight DOUBLE, tag VARCHAR(5), KEY by_place (place))",
                 "CREATE VIEW lottery AS SELECT RAND() AS luck",
+                "CREATE VIEW first_placed AS SELECT id FROM t FORCE INDEX (by_place) LIMIT 2",
                 &format!("INSERT INTO t VALUES {rows}"),
             ],
         )

@@ -86,6 +86,10 @@ impl Splitter {
             let message = "the statement is longer than the limit of 1 GB".to_owned();
             return Err(SplitError { line, message });
         }
+        if self.is_idle() {
+            // Joining two files leaves the second one's byte-order mark at the start of a line.
+            rest = rest.strip_prefix("\u{feff}".as_bytes()).unwrap_or(rest);
+        }
         let mut ended = Vec::new();
         if self.is_idle() && self.set_delimiter(rest)? {
             return Ok(ended);

@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::io::{self, BufRead, Read};
 
 use super::{MAX_STATEMENT_BYTES, SplitError, Splitter, Statement};
+use crate::encoding::Encoding;
 
 /// The statements of a script in UTF-8, UTF-16 or Latin-1, each as soon as its line has arrived.
 ///
@@ -28,6 +29,12 @@ pub struct Statements<'a> {
 }
 
 impl Statements<'_> {
+    /// For statements that are only explained, and should read the same in any encoding.
+    pub(crate) fn of_queries(mut self) -> Self {
+        self.splitter.encoding = Encoding::of_queries();
+        self
+    }
+
     fn fill(&mut self) -> Result<(), SplitError> {
         let mut line = Vec::new();
         while self.ready.is_empty()

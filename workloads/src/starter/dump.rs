@@ -110,18 +110,23 @@ fn inserts(target: &mut dyn Target, table: &str, rows: u64) -> Result<String> {
         let extra = column.text(5).unwrap_or_default();
         !extra.contains("VIRTUAL") && !extra.contains("STORED")
     };
-    let names: Vec<_> = columns
-        .rows
-        .iter()
-        .filter(is_stored)
-        .filter_map(|row| row.text(0))
-        .map(quote_identifier)
-        .collect();
-    let names = names.join(", ");
+    let name_and_value = |column: &Row| {
+        let name = quote_identifier(column.text(0)?);
+        // A FLOAT prints with fewer digits than it has.
+        let value = if column.text(1)?.starts_with("float") {
+            format!("{name} + 0e0")
+        } else {
+            name.clone()
+        };
+        Some((name, value))
+    };
+    let (names, values): (Vec<_>, Vec<_>) =
+        columns.rows.iter().filter(is_stored).filter_map(name_and_value).unzip();
+    let (names, values) = (names.join(", "), values.join(", "));
 
     let mut script = String::new();
     let mut statement_start = None;
-    target.run(&format!("SELECT {names} FROM {table} LIMIT {rows}"), &mut |row| {
+    target.run(&format!("SELECT {values} FROM {table} LIMIT {rows}"), &mut |row| {
         if statement_start.is_none_or(|start| script.len() - start > INSERT_BYTES) {
             script.push_str(if statement_start.is_some() { ";\n" } else { "\n" });
             statement_start = Some(script.len());
@@ -143,9 +148,7 @@ fn literal(value: Option<&[u8]>) -> String {
     match std::str::from_utf8(bytes) {
         // Escaped, so that no editor and no Git setting changes the line ends in it.
         Ok(text) if !is_binary => quote_literal(text).replace('\r', r"\r").replace('\n', r"\n"),
-        _ => {
-            format!("X'{}'", hex::encode_upper(bytes))
-        }
+        _ => format!("X'{}'", hex::encode_upper(bytes)),
     }
 }
 

@@ -79,6 +79,11 @@ fn every_encoding_gives_the_same_statements() {
 }
 
 #[test]
+fn two_files_can_be_joined_with_their_byte_order_marks() {
+    assert_eq!(texts("\u{feff}DO 1;\n\u{feff}DO 2;".as_bytes()), ["DO 1", "DO 2"]);
+}
+
+#[test]
 fn binary_strings_keep_their_bytes() {
     assert_eq!(texts(b"DO 'caf\xC3\xA9', _binary '\xFF\\0\\''"), ["DO 'café', _binary  X'FF0027'"]);
     assert_eq!(texts(b"/*!40101 SET NAMES utf8mb4 */; DO '\xE9'")[1], "DO  X'E9'");
