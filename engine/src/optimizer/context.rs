@@ -35,6 +35,8 @@ pub(super) struct Context<'a> {
     added: RefCell<Vec<SlotInfo>>,
     /// Distinct values in the columns of derived tables, where their queries tell.
     pub derived_distinct: RefCell<BTreeMap<Slot, f64>>,
+    /// The slots that carry an operand of IN into its subquery, and the share of NULLs in each.
+    pub probe_nulls: Memo<Slot, f64>,
     /// An enclosing block may be planned in several forms, and each would otherwise plan these
     /// again, doubling the work at every level.
     pub planned_subqueries: Memo<(u32, bool), Rc<Strategies>>,
@@ -82,6 +84,7 @@ impl<'a> Context<'a> {
             origins: origins(query, sources),
             added: RefCell::default(),
             derived_distinct: RefCell::default(),
+            probe_nulls: Memo::default(),
             planned_subqueries: Memo::default(),
             planned_derived: Memo::default(),
             joined_rows: Memo::default(),

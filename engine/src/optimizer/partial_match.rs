@@ -3,11 +3,10 @@
 
 use super::Switch;
 use super::context::Context;
-use super::estimate::{UNKNOWN_SELECTIVITY, distinct_values, selectivity};
+use super::estimate::{distinct_values, null_share};
 use crate::cost::{Bill, Counts, Formula, KeyWork, Work};
-use crate::error::Result;
 use crate::plan::PartialSearch;
-use crate::query::{Expr, ExprKind, Query};
+use crate::query::{Expr, Query};
 
 #[derive(Debug)]
 pub(super) struct PartialMatching {
@@ -30,33 +29,26 @@ impl PartialMatching {
         operands: impl Iterator<Item = &'e Expr>,
         query: &Query,
         key: KeyWork,
-    ) -> Result<Option<Self>> {
-        let null_share = |expr: &Expr| match context.may_be_null(expr) {
-            true => {
-                let is_null = Expr::condition(ExprKind::IsNull(expr.clone().into()));
-                selectivity(context, &is_null).map(|shares| shares.fraction)
-            }
-            false => Ok(0.0),
-        };
-        let column = |(at, operand)| {
+    ) -> Option<Self> {
+        let column = |(at, operand): (usize, _)| {
             let stored = match query {
-                Query::Select(select) => select.outputs.get::<usize>(at).map(|output| &output.expr),
+                Query::Select(select) => select.outputs.get(at).map(|output| &output.expr),
                 Query::Compound(_) => None,
             };
-            Ok(Column {
-                operand_nulls: null_share(operand)?,
-                stored_nulls: stored.map_or(Ok(UNKNOWN_SELECTIVITY), null_share)?,
+            Column {
+                operand_nulls: null_share(context, operand),
+                stored_nulls: stored.map_or(0.0, |expr| null_share(context, expr)),
                 values: stored.and_then(|expr| distinct_values(context, expr.as_slot()?)),
-            })
+            }
         };
-        let columns = operands.enumerate().map(column).collect::<Result<_>>()?;
+        let columns = operands.enumerate().map(column).collect();
         let methods: Vec<_> =
             [(true, Switch::PartialMatchRowidMerge), (false, Switch::PartialMatchTableScan)]
                 .into_iter()
                 .filter(|(_, switch)| context.is_on(*switch))
                 .map(|(merges, _)| (merges, context.formula([Work::PartialMatch { key, merges }])))
                 .collect();
-        Ok((!methods.is_empty()).then_some(Self { columns, methods }))
+        (!methods.is_empty()).then_some(Self { columns, methods })
     }
 
     /// The cheaper method among so many stored `rows`, and its cost for so many `evaluations` in

@@ -8,7 +8,7 @@ use std::rc::Rc;
 use super::block::{Demand, plan_query};
 use super::conditions::{add_to, equality};
 use super::context::Context;
-use super::estimate::{Load, Place, distinct_values};
+use super::estimate::{Load, Place, distinct_values, null_share};
 use super::hints::{Hints, Policy};
 use super::partial_match::PartialMatching;
 use super::slots::parameters;
@@ -159,7 +159,7 @@ impl Subquery<'_> {
         let (_, key) = Load::of_key(self.place, operands.clone())?;
         let mut partial_matching = None;
         if partial_match && self.operands.len() > 1 {
-            partial_matching = PartialMatching::new(context, operands, self.query, key)?;
+            partial_matching = PartialMatching::new(context, operands, self.query, key);
             if partial_matching.is_none() {
                 return Ok(None);
             }
@@ -195,6 +195,7 @@ impl Subquery<'_> {
         {
             let name = format!("<cache>({})", context.sql(operand));
             let slot = context.add_slot(name, operand.data_type.clone());
+            context.probe_nulls.borrow_mut().insert(slot, null_share(context, operand));
             let probe = Expr::slot(slot, operand.data_type.clone());
             let (outer_null, inner_null) = self.nulls_matter(at);
             let nullable = [(outer_null, &probe), (inner_null, &output.expr)].into_iter();

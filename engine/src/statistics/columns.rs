@@ -20,6 +20,7 @@ struct Sample {
     keys: Vec<Vec<u8>>,
     following_keys: Vec<Vec<u8>>,
     string_bytes: usize,
+    nulls: usize,
 }
 
 /// Each column's statistics, and the rows that are kept.
@@ -48,6 +49,7 @@ pub(super) fn collect(
                 if is_sampled {
                     sample.keys.push(key);
                     sample.string_bytes += value.bytes().len();
+                    sample.nulls += usize::from(value.is_null());
                 }
             }
         }
@@ -69,6 +71,7 @@ pub(super) fn collect(
                 _ => bytes_without_data(&column.data_type),
             },
             distinct_values: sample.distinct_values(&sorted, &column.data_type, store.rows()),
+            null_fraction: sample.nulls as f64 / sample.keys.len().max(1) as f64,
             scatter: sample.scatter(&sorted),
             disorder: sample.disorder(&sorted),
             histogram: None,

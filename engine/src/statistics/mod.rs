@@ -25,6 +25,8 @@ pub(crate) struct ColumnStatistics {
     pub average_bytes: f64,
     /// Estimated from a sample, without NULL. At least 1.
     pub distinct_values: f64,
+    /// From the same sample.
+    pub null_fraction: f64,
     /// How far the values are from sorted in storage order: 0 if sorted, 1 if shuffled.
     pub scatter: f64,
     /// How far neighbours' values are apart, over how far any two rows' are. Unlike `scatter`, it

@@ -47,7 +47,17 @@ pub(in crate::optimizer) fn null_fraction(context: &Context, slot: Slot) -> f64 
     let mut indexes = table.schema.indexes.iter().zip(&statistics.indexes);
     let led = indexes.find(|(index, _)| index.parts[0].column == position);
     let histogram = statistics.columns[position].histogram.as_ref();
-    led.map(|(_, index)| index.null_fraction).or(histogram.map(|h| h.null_fraction)).unwrap_or(0.0)
+    let exact = led.map(|(_, index)| index.null_fraction).or(histogram.map(|h| h.null_fraction));
+    exact.unwrap_or(statistics.columns[position].null_fraction)
+}
+
+/// The same for an expression, which is taken to be NULL where one of its columns is.
+pub(in crate::optimizer) fn null_share(context: &Context, expr: &Expr) -> f64 {
+    let of_slot = |slot| {
+        let origin = context.lineage(slot).find(|slot| context.stored_column(*slot).is_some());
+        null_fraction(context, origin.unwrap_or(slot))
+    };
+    context.reads(expr).into_iter().map(of_slot).fold(0.0, f64::max)
 }
 
 /// What the tables' own conditions leave of them.

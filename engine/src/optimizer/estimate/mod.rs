@@ -7,8 +7,10 @@ mod operation;
 mod predicate;
 mod selectivity;
 
-pub(super) use distinct::{Remainder, distinct_values, groups, key_rows, null_fraction};
+pub(super) use distinct::{
+    Remainder, distinct_values, groups, key_rows, null_fraction, null_share,
+};
 pub(super) use load::{Load, Place};
 pub(super) use operation::{aggregate_work, disorder};
 pub(super) use predicate::{Conjunction, Test, share_out};
-pub(super) use selectivity::{UNKNOWN_SELECTIVITY, dive_fraction, histogram_fraction, selectivity};
+pub(super) use selectivity::{UNKNOWN_SELECTIVITY, dive_fraction, histogram_fraction};

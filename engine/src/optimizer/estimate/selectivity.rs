@@ -5,7 +5,7 @@
 
 use std::ops::Bound;
 
-use super::{distinct_values, null_fraction};
+use super::{distinct_values, null_fraction, null_share};
 use crate::error::Result;
 use crate::optimizer::context::{Context, StoredColumn};
 use crate::optimizer::range::{Intervals, KeyedBy, Restriction, key_range};
@@ -18,11 +18,13 @@ const EQUALITY_SELECTIVITY: f64 = 0.3;
 /// `column < constant`, and any condition that no other rule covers.
 pub(in crate::optimizer) const UNKNOWN_SELECTIVITY: f64 = 0.5;
 
-pub(in crate::optimizer) fn selectivity(
-    context: &Context,
-    condition: &Expr,
-) -> Result<Selectivity> {
+pub(super) fn selectivity(context: &Context, condition: &Expr) -> Result<Selectivity> {
     let arguments: Vec<Selectivity> = match &condition.kind {
+        ExprKind::Or(list)
+            if list.first().is_some_and(|first| probed(context, first).is_some()) =>
+        {
+            list.iter().map(|test| of_probe_test(context, test)).collect::<Result<_>>()?
+        }
         ExprKind::And(_) | ExprKind::Or(_) | ExprKind::Not(_) => {
             let children = condition.children().into_iter();
             children.map(|child| selectivity(context, child)).collect::<Result<_>>()?
@@ -38,6 +40,28 @@ pub(in crate::optimizer) fn selectivity(
         (None, _) => by_rule(context, condition),
     };
     Ok(Selectivity { fraction: fraction.clamp(0.0, 1.0), arguments })
+}
+
+/// What IN compares with its operand, if this is the equality that turns it into EXISTS.
+fn probed<'a>(context: &Context, condition: &'a Expr) -> Option<&'a Expr> {
+    let is_probe = |side: &Expr| {
+        side.as_slot().is_some_and(|slot| context.probe_nulls.borrow().contains_key(&slot))
+    };
+    condition
+        .as_equality()?
+        .into_iter()
+        .find(|(_, other, _)| is_probe(other))
+        .map(|(side, ..)| side)
+}
+
+/// The fixed rules would have half of the rows NULL, and so promise each search an early end. If
+/// that fails, each is a whole scan. Erring the other way costs one temporary table.
+fn of_probe_test(context: &Context, test: &Expr) -> Result<Selectivity> {
+    let ExprKind::IsNull(tested) = &test.kind else { return selectivity(context, test) };
+    let of_probe =
+        tested.as_slot().and_then(|slot| context.probe_nulls.borrow().get(&slot).copied());
+    let fraction = of_probe.unwrap_or_else(|| null_share(context, tested));
+    Ok(Selectivity { fraction, arguments: Vec::new() })
 }
 
 fn measured(context: &Context, condition: &Expr) -> Result<Option<f64>> {
@@ -93,7 +117,11 @@ fn by_rule(context: &Context, condition: &Expr) -> f64 {
     match &condition.kind {
         ExprKind::Const(value) => f64::from(u8::from(value.truth() == Some(true))),
         ExprKind::Compare { op: CompareOp::Eq | CompareOp::NullSafeEq, left, right, .. } => {
-            equality(context, left, right).unwrap_or(UNKNOWN_SELECTIVITY)
+            let of_probed = || Some(1.0 / most_values(context, probed(context, condition)?)?);
+            equality(context, left, right)
+                .or_else(of_probed)
+                .or_else(|| computed_equality(context, left, right))
+                .unwrap_or(UNKNOWN_SELECTIVITY)
         }
         ExprKind::Compare { op: CompareOp::NotEq, left, right, .. } => {
             equality(context, left, right).map_or(UNKNOWN_SELECTIVITY, |equal| 1.0 - equal)
@@ -118,4 +146,24 @@ fn equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
     }
     let values = columns().filter_map(|slot| distinct_values(context, slot)).reduce(f64::max)?;
     Some(columns().map(|slot| 1.0 - null_fraction(context, slot)).product::<f64>() / values)
+}
+
+/// A function may keep all of its column's values, as `a + 1` does, or only a few, as `YEAR(d)`
+/// does. The square root errs least between the two.
+fn computed_equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
+    let sources = |side| context.reads(side).into_iter().map(|slot| context.source_of(slot));
+    if sources(left).any(|own| sources(right).any(|other| own == other)) {
+        return None;
+    }
+    let values = most_values(context, left)?.max(most_values(context, right)?);
+    Some(values.sqrt().recip().min(UNKNOWN_SELECTIVITY))
+}
+
+/// The most distinct values that any of its columns has.
+fn most_values(context: &Context, expr: &Expr) -> Option<f64> {
+    context
+        .reads(expr)
+        .into_iter()
+        .filter_map(|slot| distinct_values(context, slot))
+        .reduce(f64::max)
 }

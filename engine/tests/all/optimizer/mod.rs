@@ -5,6 +5,7 @@ mod best_plans;
 mod estimates;
 mod joins;
 mod rewrites;
+mod subqueries;
 
 use costlab_engine::Session;
 use serde_json::Value;

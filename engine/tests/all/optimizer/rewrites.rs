@@ -4,7 +4,7 @@ use costlab_engine::Session;
 use serde_json::Value;
 
 use super::{cost_ms, extra, plan, shop};
-use crate::support::{Ask, session};
+use crate::support::Ask;
 
 /// The trace's entry for the first rewrite that the query could do without.
 fn first_trial(s: &mut Session, query: &str) -> Value {
@@ -81,26 +81,4 @@ fn a_dear_index_condition_waits_for_a_selective_test_of_the_row() {
     let forced = format!("SELECT /*+ ICP(orders) */ {from}");
     assert!(extra(&mut s, &forced).contains("Using index condition"));
     assert!(cost_ms(&mut s, &forced) > cost_ms(&mut s, &format!("SELECT {from}")));
-}
-
-#[test]
-fn a_partial_match_is_priced_and_its_method_chosen_by_cost() {
-    let mut session = session(
-        "CREATE TABLE sought (a INT, b INT);
-         CREATE TABLE kept (a INT, b INT);
-         INSERT INTO sought SELECT seq + 5000, seq FROM seq_1_to_2000;
-         INSERT INTO kept SELECT seq, NULLIF(seq, 7) FROM seq_1_to_2000;
-         ANALYZE TABLE sought PERSISTENT FOR ALL;
-         ANALYZE TABLE kept PERSISTENT FOR ALL;
-         SET optimizer_switch = 'in_to_exists=off';",
-    );
-    let many = "SELECT (a, b) IN (SELECT a, b FROM kept) FROM sought";
-    let one = "SELECT (5001, 1) IN (SELECT a, b FROM kept)";
-    for (sql, method) in [(many, "array merge"), (one, "full scan")] {
-        let analyzed = session.json(&format!("ANALYZE FORMAT=JSON {sql}"));
-        assert!(analyzed.to_string().contains(method), "{analyzed}");
-    }
-    let merging_ms = cost_ms(&mut session, many);
-    session.run("SET optimizer_switch = 'partial_match_rowid_merge=off'");
-    assert!(cost_ms(&mut session, many) > 5.0 * merging_ms);
 }
