@@ -61,7 +61,7 @@ pub(super) fn table(
     let is_redefined = !drops.is_empty()
         || others.iter().any(|alteration| !matches!(alteration, Alteration::Rename(_)));
     drops.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
-    alterer.forget_dropped_columns();
+    alterer.forget_dropped_columns()?;
     // Only the expressions that are there now go by the old names.
     alterer.rename_in_expressions(&others);
     others.into_iter().try_for_each(|alteration| alterer.apply(alteration))?;
@@ -232,14 +232,18 @@ impl Alterer<'_> {
     }
 
     /// They leave their indexes too. An index or a check without another column goes with them.
-    fn forget_dropped_columns(&mut self) {
+    fn forget_dropped_columns(&mut self) -> Result<()> {
         let is_dropped = |at: usize| !self.sources.contains(&Some(at));
-        self.blueprint.checks.retain(|check| {
-            let Ok(read) = bind::row_expression(self.scope, self.old, &check.condition) else {
-                return true;
-            };
-            !reads_any(&read, &is_dropped) || reads_any(&read, &|at| !is_dropped(at))
-        });
+        for check in std::mem::take(&mut self.blueprint.checks) {
+            let read = bind::row_expression(self.scope, self.old, &check.condition)?;
+            if !reads_any(&read, &is_dropped) {
+                self.blueprint.checks.push(check);
+            } else if reads_any(&read, &|at| !is_dropped(at)) {
+                let message =
+                    format!("CHECK `{}` reads a column that is dropped. Drop it too", check.name);
+                return Err(Error::new(Code::UnknownColumn, message));
+            }
+        }
         self.blueprint.indexes.retain_mut(|index| {
             let is_gone =
                 |part: &IndexPart| self.old.column_named(&part.column).is_some_and(is_dropped);
@@ -250,6 +254,7 @@ impl Alterer<'_> {
             }
             !parts.is_empty()
         });
+        Ok(())
     }
 
     fn drop_constraint(&mut self, name: &str, kind: ConstraintKind, if_exists: bool) -> Result<()> {

@@ -5,6 +5,7 @@ mod analyze;
 mod blueprint;
 mod checks;
 mod columns;
+mod conversion;
 mod create;
 mod drop;
 mod expressions;

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
+use super::conversion::{conversion_error, convert};
 use crate::catalog::{Column, ColumnDefault, Draft, ForeignKey, Table, TableSchema};
 use crate::change::Scope;
 use crate::change::rows::{Edits, Inserter, Tolerance};
-use crate::error::{Code, Error, Result};
+use crate::error::Result;
 use crate::sql::parse::Duplicates;
 use crate::storage::{ColumnRead, Store, Writer};
-use crate::value::{DataType, StrKind, Value};
+use crate::value::Value;
 
 /// Puts the table with `schema` in the draft. `sources` has, for each of its columns, the old
 /// column that it was.
@@ -88,16 +89,25 @@ fn copy_rows(
         Inserter::new(&mut edits, new, Duplicates::Fail, Tolerance::of(scope, false))?;
     let counted = new.schema.auto_increment_column().and_then(|column| sources[column]);
     inserter.keeps_zero = counted.is_some() && counted == old.schema.auto_increment_column();
-    // As in MariaDB, which leaves them alone, values that stay and new defaults are not validated.
+    // As in MariaDB, which leaves them alone, values that stay and constant defaults are not
+    // validated.
     let is_copied = |at: &usize| {
-        sources[*at].is_none_or(|source| {
-            has_same_type(&old.schema.columns[source], &new.schema.columns[*at])
-        })
+        let column = &new.schema.columns[*at];
+        match sources[*at] {
+            Some(source) => has_same_type(&old.schema.columns[source], column),
+            None => {
+                column.definition.generated.is_none() && column.default != ColumnDefault::Computed
+            }
+        }
     };
     inserter.copied = (0..sources.len()).filter(is_copied).collect();
-    if inserter.copied.len() == sources.len() {
+    let mut table_checks = new.schema.checks.iter().filter(|check| !check.of_column);
+    if inserter.copied.len() == sources.len()
+        && table_checks.all(|check| old.schema.checks.iter().any(|old| old.name == check.name))
+    {
         inserter.rules.skip_column_checks();
     }
+    inserter.rules.blanks_enums = true;
     inserter.skip_foreign_keys();
     for_each_row(old, |row| {
         for ((at, column), source) in new.schema.columns.iter().enumerate().zip(sources) {
@@ -126,61 +136,6 @@ fn copy_rows(
     check_new_foreign_keys(&old.schema, &new.schema, sources, scope, draft)
 }
 
-/// Sets a column from one of another type. It differs from an INSERT in a few pairs of types.
-fn convert(inserter: &mut Inserter<'_, '_>, at: usize, from: &Column, value: &Value) -> Result<()> {
-    let schema = inserter.rules.schema.clone();
-    let to = &schema.columns[at];
-    let is_empty = || value.bytes().is_empty();
-    match (&from.data_type, &to.data_type) {
-        _ if value.is_null() => {}
-        // The empty label stands for a value that was refused.
-        (DataType::Enum { .. }, DataType::Enum { .. }) if is_empty() => {
-            return inserter.set_stored(at, value);
-        }
-        (DataType::Bit { .. }, DataType::Str { .. }) => {
-            return inserter.set(at, value, &DataType::BIGINT_UNSIGNED);
-        }
-        (_, DataType::Str { .. }) if let Some(width) = from.zerofill_width() => {
-            let text = format!("{:0>1$}", from.data_type.to_text(value), usize::from(width));
-            return inserter.set_text(at, text.as_bytes());
-        }
-        (DataType::Str { .. }, DataType::Int { .. })
-            if value.to_string().trim().parse::<i128>().is_err() =>
-        {
-            let message = format!("Data truncated for column '{}'", to.name);
-            inserter.rules.complain(Error::new(Code::Truncated, message))?;
-            return inserter.set(at, &Value::Double(value.to_f64().trunc()), &DataType::DOUBLE);
-        }
-        _ => {}
-    }
-    inserter.set(at, value, &from.data_type)
-}
-
-/// MariaDB numbers some errors otherwise when it converts a column than when it stores a value.
-fn conversion_error(error: Error, from: &Column, to: &Column, value: &Value) -> Error {
-    let is_varchar =
-        |column: &Column| matches!(column.data_type, DataType::Str { kind: StrKind::Varchar, .. });
-    let (from_collation, to_collation) = (from.data_type.collation(), to.data_type.collation());
-    let only_shrinks = is_varchar(from) && is_varchar(to) && from_collation == to_collation;
-    let truncated = |why| {
-        Error::new(Code::Truncated, format!("Data truncated for column '{}': {why}", to.name))
-    };
-    match error.kind() {
-        Code::NullInNotNull => truncated("it holds NULL"),
-        Code::DataTooLong if only_shrinks => truncated("it holds a longer value"),
-        Code::WrongValueForColumn | Code::Truncated if to_collation.is_none() => {
-            let message = format!(
-                "Truncated incorrect {} value: '{:.128}' in column '{}'",
-                to.data_type.name().to_uppercase(),
-                value.to_string(),
-                to.name
-            );
-            Error::new(Code::WrongValue, message)
-        }
-        _ => error,
-    }
-}
-
 /// Comes after the copy, because a row's parent may be a later row of the same table.
 fn check_new_foreign_keys(
     old: &TableSchema,
@@ -189,13 +144,21 @@ fn check_new_foreign_keys(
     scope: &Scope<'_>,
     draft: &Draft<'_>,
 ) -> Result<()> {
+    // A key that refers to its own table has followed the renaming of its columns.
+    let has_same_parent_columns = |before: &ForeignKey, key: &ForeignKey| match key.refers_to(new) {
+        true => {
+            let was = key.parent_columns.iter().map(|name| sources[new.column_named(name)?]);
+            before.parent_columns.iter().map(|name| old.column_named(name)).eq(was)
+        }
+        false => before.parent_columns == key.parent_columns,
+    };
     let is_new = |key: &&ForeignKey| {
         let was = key.columns.iter().map(|column| sources[*column]);
         !old.foreign_keys.iter().any(|old| {
             (&old.name, &old.parent_database, &old.parent_table)
                 == (&key.name, &key.parent_database, &key.parent_table)
                 && old.columns.iter().copied().map(Some).eq(was.clone())
-                && (old.parent_columns == key.parent_columns || key.refers_to(new))
+                && has_same_parent_columns(old, key)
         })
     };
     let foreign_keys: Vec<_> = new.foreign_keys.iter().filter(is_new).cloned().collect();

@@ -27,6 +27,7 @@ pub(super) fn run(load: &LoadData, file: &mut dyn Read, edits: &mut Edits<'_>) -
     };
     let tolerance = Tolerance::of(scope, duplicates == Duplicates::Ignore);
     let mut inserter = Inserter::new(edits, &scope.table(&load.table)?, duplicates, tolerance)?;
+    inserter.rules.blanks_enums = true;
     let charset = load.charset.as_deref().map(Charset::named).transpose()?;
     let destinations = destinations_of(load, charset, &inserter)?;
     let has_variables = destinations.iter().any(|to| matches!(to, Destination::Variable(_)));

@@ -16,7 +16,7 @@ use crate::query::{
     BoundQuery, Expr, Output, Query, Relation, Select, Slot, SlotInfo, SourceId, SourceKind,
 };
 use crate::sql::bind::{self, Environment};
-use crate::sql::parse::{Delete, TableName, Update};
+use crate::sql::parse::{Delete, ReferenceAction, TableName, Update};
 use crate::storage::{KeyBytes, RowHandle};
 use crate::value::{DataType, Value};
 
@@ -165,18 +165,29 @@ pub(super) fn delete(delete: &Delete, edits: &mut Edits<'_>) -> Result<Outcome> 
     let mut affected_rows = 0;
     let mut finder = bind_delete(delete, edits.scope)?;
     // LIMIT counts the rows that go, and not those that are skipped or that a cascade took.
-    let refers_to_itself =
-        |table: &TableSchema| table.foreign_keys.iter().any(|key| key.refers_to(table));
+    let cascades_to_itself = |table: &TableSchema| {
+        table
+            .foreign_keys
+            .iter()
+            .any(|key| key.refers_to(table) && key.on_delete == ReferenceAction::Cascade)
+    };
     let may_skip =
-        delete.ignore || finder.tables.iter().any(|(_, table)| refers_to_itself(&table.schema));
+        delete.ignore || finder.tables.iter().any(|(_, table)| cascades_to_itself(&table.schema));
     let limit = finder.select()?.limit.take_if(|_| may_skip);
-    finder.run(edits, delete.ignore, |edits, row| {
-        if limit.is_none_or(|limit| affected_rows < limit.count) {
-            edits.delete(row.target, &row.handle, row.old)?;
-            affected_rows += 1;
+    let mut is_done = false;
+    let result = finder.run(edits, delete.ignore, |edits, row| {
+        is_done = limit.is_some_and(|limit| affected_rows == limit.count);
+        if is_done {
+            // Only an error ends a query early.
+            return Err(Error::new(Code::Interrupted, "LIMIT is reached"));
         }
+        edits.delete(row.target, &row.handle, row.old)?;
+        affected_rows += 1;
         Ok(())
-    })?;
+    });
+    if !is_done {
+        result?;
+    }
     Ok(Outcome { affected_rows, ..Outcome::default() })
 }
 

@@ -34,6 +34,8 @@ pub(in crate::change) struct Rules<'a> {
     tolerance: Tolerance,
     /// The row that messages name, from 1.
     pub row_number: u64,
+    /// Whether NULL in a NOT NULL ENUM becomes the empty label, and not the first.
+    pub blanks_enums: bool,
     /// The columns that take less than their type does.
     narrowed: Vec<usize>,
     /// Bound when a row first needs them.
@@ -58,6 +60,7 @@ impl<'a> Rules<'a> {
             scope,
             tolerance,
             row_number: 1,
+            blanks_enums: false,
             narrowed: columns()
                 .filter(|(_, column)| is_narrowed(column, scope))
                 .map(|(at, _)| at)
@@ -185,7 +188,7 @@ impl<'a> Rules<'a> {
     pub fn generate(&self, row: &mut [Value]) -> Result<()> {
         for (at, expr) in &self.generated {
             let Column { definition, data_type, .. } = &self.schema.columns[*at];
-            row[*at] = match definition.stored {
+            row[*at] = match definition.stored || self.is_indexed(*at) {
                 true => self.compute(*at, expr, row)?,
                 // MariaDB computes it when it is read, where nothing is strict.
                 false => {
@@ -262,6 +265,10 @@ impl<'a> Rules<'a> {
         Ok(true)
     }
 
+    fn is_indexed(&self, column: usize) -> bool {
+        self.schema.indexes.iter().flat_map(|index| &index.parts).any(|part| part.column == column)
+    }
+
     fn evaluate(&self, expr: &Expr, row: &[Value]) -> Result<Value> {
         let value = executor::evaluate(expr, row, &self.functions);
         self.functions
@@ -295,7 +302,7 @@ impl<'a> Rules<'a> {
             Error::new(Code::NullInNotNull, format!("Column '{}' cannot be null", column.name));
         self.scope.tolerate(self.tolerance == Tolerance::All, error)?;
         let is_enum = matches!(column.data_type, DataType::Enum { .. });
-        Ok(if is_enum { Value::text("") } else { column.data_type.zero() })
+        Ok(if is_enum && self.blanks_enums { Value::text("") } else { column.data_type.zero() })
     }
 
     fn now_for(&self, column: &Column) -> Value {

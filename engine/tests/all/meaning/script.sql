@@ -721,3 +721,23 @@ CREATE TABLE unique_child (a INT UNIQUE, FOREIGN KEY (a) REFERENCES loose_parent
 INSERT INTO loose_parent VALUES (1), (2);
 INSERT INTO unique_child VALUES (1), (2);
 UPDATE IGNORE loose_parent SET a = 2 WHERE a = 1;
+
+-- What ALTER TABLE adds or computes is validated
+CREATE TABLE validated (id INT PRIMARY KEY, u INT UNIQUE, a INT, s VARCHAR(20), FOREIGN KEY (a) REFERENCES validated (id), CHECK (u > id));
+INSERT INTO validated VALUES (1, 10, NULL, '9007199254740993x'), (2, 20, 1, '1e3');
+ALTER TABLE validated DROP FOREIGN KEY validated_ibfk_1, ADD FOREIGN KEY (a) REFERENCES validated (u);
+ALTER TABLE validated ADD b INT AS (id + 1) STORED CHECK (b > 10);
+ALTER TABLE validated ADD b INT DEFAULT (id + 1) CHECK (b > 10);
+ALTER TABLE validated MODIFY u INT CHECK (u > 10), ADD CHECK (id > 0);
+ALTER TABLE validated ADD d DECIMAL(5,1) UNSIGNED DEFAULT (-id);
+ALTER TABLE validated DROP u, ADD u INT;
+SET sql_mode = '';
+ALTER TABLE validated MODIFY s BIGINT;
+SET sql_mode = DEFAULT;
+SELECT * FROM validated;
+
+-- An index makes a virtual column strict, and NULL is an ENUM's first label
+CREATE TABLE indexed_virtual (a INT, b TINYINT AS (a) VIRTUAL, e ENUM('x', 'y') NOT NULL, KEY (b));
+INSERT INTO indexed_virtual (a, e) VALUES (1000, 'y');
+INSERT IGNORE INTO indexed_virtual (a, e) VALUES (1, NULL);
+SELECT * FROM indexed_virtual;
