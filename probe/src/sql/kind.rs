@@ -1,6 +1,6 @@
 //! Decides what may be done with a statement in a database that must not change.
 
-use super::{Token, TokenKind, tokens, unquote};
+use super::{Token, tokens};
 
 /// What costlab may do with a statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -93,18 +93,4 @@ fn only_reads(query: &str) -> bool {
         previous = Some(token);
     }
     true
-}
-
-/// The file that a `LOAD DATA LOCAL INFILE` names.
-///
-/// ```
-/// let sql = r"LOAD DATA LOCAL INFILE 'C:\\data\\it''s.tsv' INTO TABLE t";
-/// assert_eq!(costlab_probe::sql::local_file(sql).unwrap(), r"C:\data\it's.tsv");
-/// ```
-pub fn local_file(sql: &str) -> Option<String> {
-    let mut words = tokens(sql).take(6);
-    words.next().filter(|verb| verb.is("LOAD"))?;
-    words.find(|word| word.is("LOCAL"))?;
-    let name = words.nth(1).filter(|name| name.kind == TokenKind::String)?;
-    String::from_utf8(unquote(name.text.as_bytes())).ok()
 }

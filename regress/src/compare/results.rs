@@ -42,7 +42,8 @@ impl Comparison<'_> {
             (Settled::Nothing(reason), _) => return leave_open(&format!("it has {reason}")),
         }
         let Repeat { rounded, folded } = match self.repeat(race, results, difference)? {
-            Ok(repeat) => repeat,
+            Ok(Some(repeat)) => repeat,
+            Ok(None) => Repeat { rounded: results.clone(), folded: results.clone() },
             Err(side) => return leave_open(&format!("the {side} does not repeat them")),
         };
         let left_of =
@@ -65,29 +66,36 @@ impl Comparison<'_> {
     }
 
     /// `Err` is a side that does not give the same again: a stored function can hide what leaves
-    /// the rows open, and live data moves.
+    /// the rows open, and live data moves. `None` is a side that ran out of time.
     fn repeat(
         &mut self,
         race: &Race,
         results: &Both<Digest>,
         difference: Difference,
-    ) -> Result<Result<Repeat, Side>, Stop> {
-        let empty = Digest::allowing_for_rounding(results);
+    ) -> Result<Result<Option<Repeat>, Side>, Stop> {
+        // The same values in another order owe nothing to rounding.
+        let empty = match difference {
+            Difference::Order => Digest::default(),
+            _ => Digest::allowing_for_rounding(results),
+        };
         let mut rounded = Both { base: empty.clone(), head: empty };
         let mut folded = rounded.clone();
         for side in [Side::Base, Side::Head] {
             let mut again = Digest::default();
-            race.lap(self.targets, side, &mut |row| {
+            let lap = race.lap(self.targets, side, &mut |row| {
                 again.add(row);
                 rounded[side].add(row);
                 folded[side].add(&without_spelling(row));
             })?;
+            if lap.is_none() {
+                return Ok(Ok(None));
+            }
             let change = Digest::difference(&results[side], &again);
             if change.is_some_and(|change| change != Difference::Order || difference == change) {
                 return Ok(Err(side));
             }
         }
-        Ok(Ok(Repeat { rounded, folded }))
+        Ok(Ok(Some(Repeat { rounded, folded })))
     }
 }
 

@@ -107,13 +107,31 @@ impl<'a> Columns<'a> {
     }
 
     /// `None` if that is not plain.
-    fn is_text(&self, expression: &Expr) -> Option<bool> {
-        if let Expr::Value(literal) = expression {
-            return Some(!matches!(literal.value, Value::Number(..) | Value::Boolean(_)));
+    pub fn is_text(&self, expression: &Expr) -> Option<bool> {
+        match expression {
+            Expr::Value(literal) => {
+                return Some(!matches!(literal.value, Value::Number(..) | Value::Boolean(_)));
+            }
+            Expr::Nested(inner) => return self.is_text(inner),
+            Expr::UnaryOp { .. } | Expr::BinaryOp { .. } => return Some(false),
+            _ if is_call(expression, &["AVG", "COUNT", "SUM"]) => return Some(false),
+            _ => {}
         }
         let (table, name) =
             (self.sources[self.source_of(expression)?].table?, column_name(expression)?);
         Some(table.text_columns.iter().any(|column| column.eq_ignore_ascii_case(name)))
+    }
+
+    /// Whether it reads a column that has a collation, or may have.
+    pub fn reads_text(&self, expression: &Expr) -> bool {
+        any_part(expression, |part| {
+            column_name(part).is_some() && self.is_text(part) != Some(false)
+        })
+    }
+
+    /// Whether it is a MIN or a MAX that may choose among texts.
+    pub fn picks_text(&self, expression: &Expr) -> bool {
+        is_call(expression, &["MAX", "MIN"]) && self.reads_text(expression)
     }
 
     /// The output that has this name.
@@ -255,6 +273,13 @@ impl<'a> Columns<'a> {
         }
         self.rules.append(&mut rules);
     }
+}
+
+/// Whether any part of an expression passes a test.
+pub(super) fn any_part(expression: &Expr, test: impl Fn(&Expr) -> bool) -> bool {
+    let visit =
+        |part: &Expr| if test(part) { ControlFlow::Break(()) } else { ControlFlow::Continue(()) };
+    visit_expressions(expression, visit).is_break()
 }
 
 pub(super) fn column_name(expression: &Expr) -> Option<&str> {

@@ -13,7 +13,7 @@ use super::columns::{Columns, Source, column_name, is_aggregate, is_call};
 
 /// Functions that tell apart texts that a collation does not.
 #[rustfmt::skip]
-const SPELLING: [&str; 13] = [
+pub(super) const SPELLING: [&str; 13] = [
     "ASCII", "BIT_LENGTH", "CHAR_LENGTH", "CRC32", "HEX", "LENGTH", "MD5", "OCTET_LENGTH", "ORD",
     "SHA", "SHA1", "SHA2", "TO_BASE64",
 ];
@@ -110,7 +110,9 @@ impl Reader<'_> {
         let (known, columns) = (self.known, self.known.columns);
         if column_name(expr).is_some() {
             let is_known = match (columns.source_of(expr), need) {
-                (Some(source), Need::Identical) => known.settles(&columns.sources[source]),
+                (Some(source), Need::Identical) if columns.is_text(expr) != Some(false) => {
+                    known.settles(&columns.sources[source])
+                }
                 (Some(_), _) => known.names(expr),
                 // It is the subquery's own, unless a derived table could have it.
                 (None, _) if self.subqueries > 0 && matches!(expr, Expr::CompoundIdentifier(_)) => {
@@ -138,6 +140,7 @@ impl Reader<'_> {
             {
                 Some(Need::Nothing)
             }
+            _ if need == Need::Identical && columns.picks_text(expr) => None,
             _ if is_own && is_aggregate(expr) => known.is_group.then_some(Need::Nothing),
             Expr::Function(function) if is_own && function.over.is_some() => {
                 known.is_group.then_some(need)

@@ -7,6 +7,7 @@ use std::rc::Rc;
 
 use costlab_probe::sql::{Token, TokenKind, split_settings, tokens};
 
+use super::dependence::SPELLING;
 use super::ordering::Block;
 use crate::context::TableInfo;
 
@@ -106,6 +107,9 @@ impl Settlement {
             if !is_view {
                 seen_by_query = seen;
             }
+        }
+        if chooses_spellings && tokens(sql).any(|token| token.is_any(&SPELLING)) {
+            return open("a function of a spelling that an inner query may choose".to_owned());
         }
         let block = Block::read(sql, &seen_by_query);
         let settled = if block.has_loose_groups {

@@ -1,17 +1,16 @@
 //! Whether a query block's `ORDER BY` and `GROUP BY` settle its rows.
 
-use std::ops::ControlFlow;
 use std::rc::Rc;
 
 use costlab_probe::sql::{Token, tokens};
 use sqlparser::ast::{
     Expr, Function, FunctionArg, FunctionArgExpr, FunctionArgumentClause, FunctionArguments,
-    GroupByExpr, OrderByKind, Query, Select, SetExpr, visit_expressions,
+    GroupByExpr, OrderByKind, Query, Select, SetExpr,
 };
 use sqlparser::dialect::MySqlDialect;
 use sqlparser::parser::Parser;
 
-use super::columns::{AGGREGATES, Columns, has_aggregate};
+use super::columns::{AGGREGATES, Columns, any_part, has_aggregate};
 use super::dependence::Known;
 use super::open_rows::parenthesized;
 use crate::context::TableInfo;
@@ -28,7 +27,7 @@ pub(super) struct Block {
     pub has_total_order: bool,
     /// Whether it selects a column that can differ within a group, or lists values that can tie.
     pub has_loose_groups: bool,
-    /// Whether it merges or orders rows by values that need not identify them.
+    /// Whether it merges or orders rows by texts that need not identify them.
     pub chooses_spellings: bool,
 }
 
@@ -115,7 +114,12 @@ fn chooses_spellings(select: &Select, query: &Query, tables: &[Rc<TableInfo>]) -
         Some(order_by(query, &columns).collect::<Vec<_>>()).filter(|order| !order.is_empty());
     let distinct = select.distinct.as_ref().map(|_| columns.outputs.clone());
     let keys = [groups(select, &columns), distinct, order];
-    keys.into_iter().flatten().any(|key| !Known::from(&columns, key).settles_row())
+    let is_loose = |key: Vec<&Expr>| {
+        key.iter().any(|part| columns.reads_text(part)) && !Known::from(&columns, key).settles_row()
+    };
+    keys.into_iter().flatten().any(is_loose)
+        || (select.distinct.is_some() && !columns.stars.is_empty())
+        || columns.outputs.iter().any(|output| any_part(output, |part| columns.picks_text(part)))
 }
 
 fn has_total_order(select: &Select, query: &Query, tables: &[Rc<TableInfo>]) -> bool {
@@ -146,21 +150,18 @@ fn has_loose_groups(select: &Select, tables: &[Rc<TableInfo>]) -> bool {
     let columns = Columns::of(select, tables);
     let Some(groups) = groups(select, &columns) else { return false };
     let lists_ties = |expr: &Expr| {
-        let Expr::Function(function) = expr else { return ControlFlow::Continue(()) };
-        let Some((values, order)) = ordered_list(function) else {
-            return ControlFlow::Continue(());
-        };
-        let by_order = Known::from(&columns, groups.iter().copied().chain(order));
-        match values.iter().all(|value| by_order.has(value)) {
-            true => ControlFlow::Continue(()),
-            false => ControlFlow::Break(()),
-        }
+        let Expr::Function(function) = expr else { return false };
+        ordered_list(function).is_some_and(|(values, order)| {
+            let by_order = Known::from(&columns, groups.iter().copied().chain(order));
+            !values.iter().all(|value| by_order.has(value))
+        })
     };
     let by_group = Known::in_group(&columns, groups.iter().copied());
     !by_group.has_stars()
-        || columns.outputs.iter().any(|output| {
-            !by_group.has(output) || visit_expressions(*output, lists_ties).is_break()
-        })
+        || columns
+            .outputs
+            .iter()
+            .any(|output| !by_group.has(output) || any_part(output, lists_ties))
 }
 
 /// The values and the order of `GROUP_CONCAT(values ORDER BY order)` and its kin.

@@ -124,7 +124,7 @@ impl Race<'_> {
     }
 
     /// Runs one side for its rows, which also warms it up.
-    pub fn result(&self, targets: &mut Targets, side: Side) -> Result<Option<Digest>, Stop> {
+    fn result(&self, targets: &mut Targets, side: Side) -> Result<Option<Digest>, Stop> {
         let mut digest = Digest::default();
         let lap = self.lap(targets, side, &mut |row| digest.add(row))?;
         Ok(lap.map(|_| digest))

@@ -79,6 +79,12 @@ const CASES: &[(&str, Option<&str>)] = &[
     ),
     ("SELECT kind AS id, place FROM t ORDER BY (id) LIMIT 2", None),
     ("SELECT a.*, COUNT(*) FROM t a JOIN t b USING (kind) GROUP BY a.id", Some("other values")),
+    ("SELECT 1 / (place + 4e0) FROM t ORDER BY id", Some("in another order")),
+    ("SELECT HEX(MIN(tag)) FROM t", None),
+    ("SELECT MD5(tag) FROM (SELECT DISTINCT tag FROM t) d", None),
+    ("SELECT HEX(kind), SUM(id * place) FROM t GROUP BY kind", Some("other values")),
+    ("SELECT id, tag FROM t ORDER BY kind", Some("other values")),
+    ("SELECT id, tag FROM t WHERE id < (SELECT COUNT(*) FROM t)", Some("other values")),
     ("SELECT name FROM t LIMIT 0, 10", Some("other values")),
 ];
 
