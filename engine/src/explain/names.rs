@@ -58,8 +58,10 @@ impl<'a> Names<'a> {
     /// The equalities that a hash join is keyed on.
     pub fn hash_keys(self, join: &Join) -> Vec<String> {
         let JoinMethod::Hash { keys, .. } = &join.method else { return Vec::new() };
-        let equality =
-            |key: &HashKey| format!("({} = {})", self.expr(&key.inner), self.expr(&key.outer));
+        let equality = |key: &HashKey| {
+            let symbol = if key.matches_null { "<=>" } else { "=" };
+            format!("({} {symbol} {})", self.expr(&key.inner), self.expr(&key.outer))
+        };
         keys.iter().map(equality).collect()
     }
 

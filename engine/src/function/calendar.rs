@@ -226,6 +226,7 @@ fn is_too_long_for_time(number: &Value) -> bool {
 pub(super) fn time_or_moment(value: &Value) -> Option<Value> {
     match value {
         Value::Time(_) | Value::Date(_) | Value::DateTime(_) => Some(value.clone()),
+        _ if value.looks_like_time() => value.to_time().map(Value::from),
         _ => {
             match value.parse_datetime().filter(|read| read.has_time || is_too_long_for_time(value))
             {

@@ -14,6 +14,11 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
     .heavy(),
     Builtin::new("time_format", &[Span, Bytes], formatted_type, |c| format(c, None, c.span(0)))
         .heavy(),
+    // DATE_FORMAT of a TIME.
+    Builtin::new("format time", &[Span, Bytes], formatted_type, |c| {
+        format(c, Some(Date::ZERO), c.span(0))
+    })
+    .heavy(),
     Builtin::new("str_to_date", &[Bytes, Bytes], parsed_type, str_to_date).heavy(),
 ];
 

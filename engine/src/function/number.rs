@@ -50,7 +50,7 @@ pub(super) const FUNCTIONS: &[Builtin] = &[
         in_range(c, real(c.real(0).powf(c.real(1))))
     }),
     Builtin::new("ln", &[Number], double, |c| logarithm(c, f64::ln)),
-    Builtin::new("log2", &[Number], double, |c| logarithm(c, f64::log2)),
+    Builtin::new("log2", &[Number], double, |c| logarithm(c, |x| x.ln() / std::f64::consts::LN_2)),
     Builtin::new("log10", &[Number], double, |c| logarithm(c, f64::log10)),
     Builtin::new("log", &[Number, Number], double, log).optional(1),
     Builtin::new("sin", &[Number], double, |c| of_real(c, f64::sin)),

@@ -75,7 +75,16 @@ impl<'a> Translator<'a> {
         }
         match self.rest.as_bytes()[0] {
             b'\\' => self.escape(),
-            b'[' => self.class(),
+            b'[' => {
+                let (text, start) = (self.rest, self.output.len());
+                self.class();
+                // These two mind the case even where all else ignores it.
+                let class = &text[..text.len() - self.rest.len()];
+                if class.contains("[:upper:]") || class.contains("[:lower:]") {
+                    self.output.insert_str(start, "(?-i:");
+                    self.output.push(')');
+                }
+            }
             b'*' | b'+' | b'?' => return self.quantifier(1),
             b'{' if let Some(bytes) = self.count_bytes() => {
                 let replaced = if self.replace(&[("{,", "{0,")]) { 2 } else { 0 };

@@ -23,6 +23,7 @@ mod carry;
 mod conditions;
 mod context;
 mod estimate;
+mod exists_to_in;
 mod finish;
 mod form;
 mod hints;

@@ -9,6 +9,7 @@ use super::block::{Demand, plan_query};
 use super::conditions::{add_to, equality};
 use super::context::Context;
 use super::estimate::{Load, Place, distinct_values, null_share};
+use super::exists_to_in::as_in;
 use super::hints::{Hints, Policy};
 use super::partial_match::PartialMatching;
 use super::slots::parameters;
@@ -37,9 +38,15 @@ struct Family {
     /// A cache runs the query at most once for each value of its key.
     most_runs: f64,
     partial_matching: Option<PartialMatching>,
+    /// As [`SubqueryPlan::operands`].
+    operands: Vec<(Expr, Comparison)>,
 }
 
 impl Family {
+    fn new(strategy: SubqueryStrategy, plans: Vec<Subplan<QueryPlan>>, most_runs: f64) -> Self {
+        Self { strategy, plans, most_runs, partial_matching: None, operands: Vec::new() }
+    }
+
     fn ms(&self, subplan: &Subplan<QueryPlan>, evaluations: f64, runs: f64) -> f64 {
         let search = self.partial_search(subplan, evaluations, runs);
         subplan.bill.ms(evaluations.min(self.most_runs) * runs)
@@ -77,7 +84,8 @@ impl Strategies {
         let mut bill = bill.unwrap_or_default();
         bill.add(&subplan.bill, evaluations.min(family.most_runs));
         let (strategy, query) = (family.strategy.clone(), subplan.plan.clone());
-        (SubqueryPlan { id: self.id, strategy, query, evaluations, partial_search }, bill)
+        let operands = family.operands.clone();
+        (SubqueryPlan { id: self.id, strategy, query, evaluations, operands, partial_search }, bill)
     }
 }
 
@@ -125,7 +133,12 @@ impl Subquery<'_> {
             families.extend(self.in_to_exists()?);
         }
         if families.is_empty() {
-            families.extend(self.rerun()?);
+            if allowed("MATERIALIZATION", Switch::Materialization) {
+                families.extend(self.exists_materialized()?);
+            }
+            if families.is_empty() || allowed("INTOEXISTS", Switch::InToExists) {
+                families.splice(..0, self.rerun()?);
+            }
         }
         Ok(families)
     }
@@ -176,7 +189,25 @@ impl Subquery<'_> {
             subplan.bill = std::mem::take(&mut subplan.bill).once();
         }
         let strategy = SubqueryStrategy::Materialize { partial_match };
-        Ok(Some(Family { strategy, plans, most_runs: 1.0, partial_matching }))
+        Ok(Some(Family { partial_matching, ..Family::new(strategy, plans, 1.0) }))
+    }
+
+    fn exists_materialized(&self) -> Result<Option<Family>> {
+        let context = self.place.context;
+        let is_allowed = self.test == SubqueryTest::Exists && context.is_on(Switch::ExistsToIn);
+        let Some((operands, query)) = is_allowed.then(|| as_in(context, self.query)).flatten()
+        else {
+            return Ok(None);
+        };
+        let test = SubqueryTest::Any(CompareOp::Eq);
+        let rewritten = Subquery {
+            place: self.place,
+            test,
+            operands: &operands,
+            query: &query,
+            null_is_false: true,
+        };
+        Ok(rewritten.materialized()?.map(|family| Family { operands, ..family }))
     }
 
     /// `a IN (SELECT b FROM t)` becomes `SELECT b FROM t WHERE b = <a>`, where an index can serve.
@@ -231,12 +262,7 @@ impl Subquery<'_> {
         let demand = Demand { runs: 1.0, rows, sends: false };
         let mut plans = plan_query(self.place.context, self.query, demand)?;
         plans.iter_mut().for_each(|subplan| subplan.bill = subplan.bill.clone().once());
-        Ok(vec![Family {
-            strategy: SubqueryStrategy::Once,
-            plans,
-            most_runs: f64::INFINITY,
-            partial_matching: None,
-        }])
+        Ok(vec![Family::new(SubqueryStrategy::Once, plans, f64::INFINITY)])
     }
 
     /// The families of a strategy that runs `query` for each evaluation, and wants so many `rows`.
@@ -251,8 +277,7 @@ impl Subquery<'_> {
         let plan = |runs| plan_query(context, query, Demand { runs, rows, sends: false });
         let lists = repeated::plans(context, evaluations, |plan: &QueryPlan| &plan.root, plan)?;
         let most_runs = self.most_runs(cached);
-        let family =
-            |plans| Family { strategy: strategy.clone(), plans, most_runs, partial_matching: None };
+        let family = |plans| Family::new(strategy.clone(), plans, most_runs);
         Ok(lists.into_iter().map(family).collect())
     }
 

@@ -102,7 +102,7 @@ pub(crate) struct IndexRanges {
 /// The value that one key part must have.
 #[derive(Debug, Clone)]
 pub(crate) struct KeyValue {
-    /// It has no subquery. Nothing matches a value that does not `fit` the column exactly.
+    /// Nothing matches a value that does not `fit` the column exactly.
     pub value: Expr,
     pub comparison: Comparison,
     /// For `<=>` and IS NULL. Otherwise a NULL matches nothing.

@@ -182,6 +182,8 @@ pub(crate) struct HashKey {
     pub outer: Expr,
     pub inner: Expr,
     pub comparison: Comparison,
+    /// For `<=>`.
+    pub matches_null: bool,
 }
 
 /// How to answer the [`Subquery`](crate::query::ExprKind::Subquery) with the same `id`.
@@ -192,6 +194,8 @@ pub(crate) struct SubqueryPlan {
     pub query: QueryPlan,
     /// How often the expression is expected to be evaluated in one run of the outer block.
     pub evaluations: f64,
+    /// For an EXISTS that is answered as an IN: the values to look for.
+    pub operands: Vec<(Expr, Comparison)>,
     /// For a materialized result of several columns, if NULL has to be told from false.
     pub partial_search: Option<PartialSearch>,
 }

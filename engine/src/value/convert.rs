@@ -177,6 +177,13 @@ impl Value {
         }
     }
 
+    /// Whether it is text such as `10:10:10.5`, which a reader of dates would take for 2010-10-10.
+    pub fn looks_like_time(&self) -> bool {
+        let text = self.bytes().trim_ascii();
+        text.iter().find(|byte| !byte.is_ascii_digit()) == Some(&b':')
+            && !text.iter().any(|byte| b" T".contains(byte))
+    }
+
     pub fn to_time(&self) -> Option<Time> {
         self.parse_time().map(|parsed| parsed.value)
     }

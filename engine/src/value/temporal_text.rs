@@ -151,7 +151,10 @@ impl Time {
         let mut reader = Reader(text.trim_ascii());
         let is_negative = reader.skip(|&byte| byte == b'-');
         let run = reader.digits_ahead();
-        let has_date = run >= 12 || (reader.0.get(run) == Some(&b'-') && reader.0.len() >= 12);
+        let is_dated =
+            |mark: &u8| *mark == b'-' || (mark.is_ascii_punctuation() && reader.0.contains(&b' '));
+        let has_date =
+            run >= 12 || (reader.0.get(run).is_some_and(is_dated) && reader.0.len() >= 12);
         if has_date && let Some(moment) = DateTime::parse(reader.0).filter(|read| read.has_time) {
             return Some(Self::of_moment(moment));
         }

@@ -16,12 +16,22 @@ pub(in crate::executor) enum Key<'k> {
 /// Makes a hash key of some expressions.
 pub(in crate::executor) struct KeyEncoder<'a> {
     parts: Vec<(Scalar<'a>, Comparison)>,
+    /// The places of the parts in which NULL matches nothing.
+    strict_places: Vec<usize>,
     bytes: Vec<u8>,
 }
 
 impl<'a> KeyEncoder<'a> {
     pub fn new(parts: Vec<(Scalar<'a>, Comparison)>) -> Self {
-        Self { parts, bytes: Vec::new() }
+        let strict_places = parts.iter().map(|(part, _)| part.place).collect();
+        Self { parts, strict_places, bytes: Vec::new() }
+    }
+
+    /// Lets NULL match NULL in those parts, as under `<=>`.
+    pub fn matching_nulls(mut self, matches: impl Iterator<Item = bool>) -> Self {
+        let strict = self.parts.iter().zip(matches).filter(|(_, matches)| !matches);
+        self.strict_places = strict.map(|((part, _), _)| part.place).collect();
+        self
     }
 
     pub fn is_empty(&self) -> bool {
@@ -35,11 +45,11 @@ impl<'a> KeyEncoder<'a> {
         Ok(self.encode(row))
     }
 
-    /// A key for matching, or `None` if a part is NULL.
+    /// A key for matching, or `None` if a part is a NULL that matches nothing.
     #[inline]
     pub fn key_without_nulls(&mut self, row: &mut [Value]) -> Result<Option<Key<'_>>> {
         self.compute(row)?;
-        let has_null = self.parts.iter().any(|(part, _)| row[part.place].is_null());
+        let has_null = self.strict_places.iter().any(|place| row[*place].is_null());
         Ok(if has_null { None } else { Some(self.encode(row)) })
     }
 

@@ -45,7 +45,9 @@ impl<'a> Input<'a> {
             |key: &'a HashKey| (if is_outer { &key.outer } else { &key.inner }, key.comparison);
         let mark = compiler.mark();
         let rows = site.input(if is_outer { &join.outer } else { &join.inner }, compiler);
-        let key = compiler.key(keys.iter().map(part));
+        let key = compiler
+            .key(keys.iter().map(part))
+            .matching_nulls(keys.iter().map(|key| key.matches_null));
         Self { rows, key, is_repeatable: compiler.is_repeatable_since(mark) }
     }
 }

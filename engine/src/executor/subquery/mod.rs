@@ -52,6 +52,10 @@ pub(super) fn compile<'a>(
     site: Site<'a>,
     compiler: &mut Compiler<'a>,
 ) -> Scalar<'a> {
+    let (test, operands) = match plan.operands.as_slice() {
+        [] => (test, operands),
+        planned => (SubqueryTest::Any(CompareOp::Eq), planned),
+    };
     let mut values = compiler.scalars(operands.iter().map(|(expr, _)| expr));
     let (probes, is_cached) = match &plan.strategy {
         SubqueryStrategy::InToExists { probes, cached } => (probes.as_slice(), *cached),

@@ -208,7 +208,7 @@ fn exists(call: &Call, json: Json) -> Result<Value> {
 
 fn contains(call: &Call, json: Json) -> Result<Value> {
     let part = document(call, 1)?;
-    ok(single_path(call, 2)?.find(&json).first().map(|found| found.contains(&part)))
+    ok(single_path(call, 2)?.find(&json).first().is_some_and(|found| found.contains(&part)))
 }
 
 fn contains_path(call: &Call, json: Json) -> Result<Value> {

@@ -45,7 +45,7 @@ impl TableReader<'_> {
 
     /// The parts of a key that all come from an outer query are taken to belong together.
     fn by_parameters(&self) -> Vec<Joint> {
-        let bound = bindings(&self.local, &self.source.slots);
+        let bound = bindings(self.context, &self.local, &self.source.slots);
         let keys = self.indexes().map(|(index, _)| (index, self.key(index, &bound)));
         let is_outer = |part: &&Binding| part.value.as_constant().is_none();
         let unknown = keys.filter(|(_, key)| key.len() > 1 && key.iter().all(is_outer));

@@ -6,9 +6,9 @@ use super::fetch::Entries;
 use super::{Path, TableReader};
 use crate::cost::Locality;
 use crate::error::Result;
+use crate::optimizer::context::Context;
 use crate::optimizer::estimate::{Test, key_rows};
 use crate::optimizer::range::{RangeScan, parts_of};
-use crate::optimizer::slots::SlotSet;
 use crate::plan::{AccessMethod, KeyValue};
 use crate::query::{CompareOp, Expr, ExprKind, Slot};
 use crate::storage::KeyRange;
@@ -25,18 +25,29 @@ pub(in crate::optimizer) struct Binding {
     pub test: usize,
 }
 
-/// The bindings of the columns `own`, constants first.
-pub(in crate::optimizer) fn bindings(tests: &[Test], own: &[Slot]) -> Vec<Binding> {
-    let plain = tests.iter().enumerate().filter(|(_, test)| test.predicate.is_plain);
-    let mut found: Vec<Binding> = plain.filter_map(|(at, test)| binding(test, at, own)).collect();
-    found.sort_by_key(|binding| binding.value.as_constant().is_none());
+/// The bindings of the columns `own`: constants first, and subqueries last.
+pub(in crate::optimizer) fn bindings(
+    context: &Context,
+    tests: &[Test],
+    own: &[Slot],
+) -> Vec<Binding> {
+    let steady = tests
+        .iter()
+        .enumerate()
+        .filter(|(_, test)| test.predicate.is_plain || !test.expr().may_vary());
+    let mut found: Vec<Binding> =
+        steady.filter_map(|(at, test)| binding(context, test, at, own)).collect();
+    found.sort_by_key(|binding| {
+        (binding.value.as_constant().is_none(), !tests[binding.test].predicate.is_plain)
+    });
     found
 }
 
-fn binding(test: &Test, at: usize, own: &[Slot]) -> Option<Binding> {
+fn binding(context: &Context, test: &Test, at: usize, own: &[Slot]) -> Option<Binding> {
     let bind = |column: &Expr, value: &Expr, comparison, matches_null| {
         let slot = column.as_slot().filter(|slot| own.contains(slot))?;
-        let usable = column.data_type.is_ordered_by(comparison) && is_known_before(value, own);
+        let usable =
+            column.data_type.is_ordered_by(comparison) && is_known_before(context, value, own);
         let value = usable.then(|| value.clone())?;
         Some(Binding { column: slot, value, comparison, matches_null, test: at })
     };
@@ -59,11 +70,9 @@ fn binding(test: &Test, at: usize, own: &[Slot]) -> Option<Binding> {
     }
 }
 
-/// Whether an expression without subqueries reads none of the slots `own`.
-pub(super) fn is_known_before(value: &Expr, own: &[Slot]) -> bool {
-    let mut read = SlotSet::new();
-    value.walk(&mut |part| read.extend(part.as_slot()));
-    read.iter().all(|slot| !own.contains(slot))
+/// Whether an expression reads none of the slots `own`.
+pub(super) fn is_known_before(context: &Context, value: &Expr, own: &[Slot]) -> bool {
+    context.reads(value).iter().all(|slot| !own.contains(slot))
 }
 
 /// Whether a range is one that a lookup by constants already reads.
@@ -101,7 +110,7 @@ impl TableReader<'_> {
         tests: &[Test],
         locality: &dyn Fn(&Binding) -> Locality,
     ) -> Result<Vec<Path>> {
-        let bound = bindings(tests, &self.source.slots);
+        let bound = bindings(self.context, tests, &self.source.slots);
         let mut paths = Vec::new();
         for (index, definition) in self.indexes().filter(|(index, _)| self.may_search(*index)) {
             let key = self.key(index, &bound);
@@ -118,13 +127,17 @@ impl TableReader<'_> {
             let rest: Vec<Test> = rest.map(|(_, test)| test.clone()).collect();
             let varying = key.iter().find(|part| part.value.as_constant().is_none());
             let locality = varying.map_or(Locality::RANDOM, |part| locality(part));
+            let with_subquery =
+                key.iter().map(|part| &tests[part.test]).filter(|test| !test.predicate.is_plain);
+            let key_tests: Vec<Test> = with_subquery.cloned().collect();
             let key = key.into_iter().map(|part| KeyValue {
                 value: part.value.clone(),
                 comparison: part.comparison,
                 matches_null: part.matches_null,
             });
             let entries = Entries::lookup(index, key.collect(), unique, rows, locality);
-            paths.extend(self.index_paths(entries, &rest));
+            let found = self.index_paths(entries, &rest).into_iter();
+            paths.extend(found.map(|path| Path { key_tests: key_tests.clone(), ..path }));
         }
         Ok(paths)
     }

@@ -55,6 +55,8 @@ pub(super) struct Path {
     pub rows: f64,
     /// The conditions that are left for a filter.
     pub rest: Vec<Test>,
+    /// The conditions whose subqueries give a lookup its values.
+    pub key_tests: Vec<Test>,
     pub objection: Objection,
 }
 
@@ -229,7 +231,15 @@ impl<'a> TableReader<'a> {
 
     fn path(&self, method: AccessMethod, shape: AccessShape, rows: f64, rest: &[Test]) -> Path {
         let work = AccessWork { table: Arc::clone(&self.costs), columns: self.width, shape };
-        Path { method, work, examined: rows, rows, rest: rest.to_vec(), objection: Objection::NONE }
+        Path {
+            method,
+            work,
+            examined: rows,
+            rows,
+            rest: rest.to_vec(),
+            key_tests: Vec::new(),
+            objection: Objection::NONE,
+        }
     }
 
     /// The cost of one loop of a path, and of the plain conditions that it leaves.

@@ -122,7 +122,7 @@ impl TableReader<'_> {
         let (own, op, value) = sides.into_iter().find(|(own, ..)| own.as_slot() == Some(column))?;
         let usable = test.predicate.is_plain
             && own.data_type.is_ordered_by(*comparison)
-            && is_known_before(value, &self.source.slots);
+            && is_known_before(self.context, value, &self.source.slots);
         usable.then_some(Limit { test, op, value, comparison: *comparison })
     }
 }

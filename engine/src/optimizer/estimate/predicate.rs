@@ -20,7 +20,7 @@ pub(in crate::optimizer) struct Predicate {
     /// As [`Expr::is_plain`].
     pub is_plain: bool,
     selectivity: Selectivity,
-    load: Load,
+    pub load: Load,
     shape: Arc<TestShape>,
 }
 

@@ -93,7 +93,12 @@ fn read(
     match (&way.read.shape, &member.reader) {
         (Shape::Table(path), Reader::Table(table)) => {
             let backward = step.sets_order && way.direction == Some(Direction::Backward);
-            leaf(builder, Operator::Table(Box::new(table.access(path, backward, joined))))
+            let mut node =
+                leaf(builder, Operator::Table(Box::new(table.access(path, backward, joined))));
+            for test in &path.key_tests {
+                builder.plan_subqueries(&mut node, &test.predicate.load, traffic.read.loops);
+            }
+            node
         }
         (Shape::Derived { key }, Reader::Derived(derived)) => {
             let subplan = builder.pick(&derived.plans, filling_ms(derived.once));

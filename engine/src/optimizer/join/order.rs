@@ -141,6 +141,8 @@ impl Problem<'_> {
         let Some(&owner) = self.owners.get(&slot) else { return false };
         let member = &self.members[owner];
         let own: Vec<Slot> = member.slots.iter().copied().collect();
-        bindings(member.reader.local(), &own).iter().any(|binding| binding.column == slot)
+        bindings(self.context, member.reader.local(), &own)
+            .iter()
+            .any(|binding| binding.column == slot)
     }
 }

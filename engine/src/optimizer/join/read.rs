@@ -103,7 +103,17 @@ impl Read {
     fn of_path(path: Path) -> Self {
         let work = vec![Work::Access(path.work.clone())];
         let (counts, rest, objection) = (path.counts(), path.rest.clone(), path.objection);
-        Self { counts, objection, ..Self::new(Shape::Table(Box::new(path)), work, 0.0, rest) }
+        let subqueries_ms = |loops| -> f64 {
+            path.key_tests.iter().map(|test| test.predicate.load.subqueries_ms(loops, 1.0)).sum()
+        };
+        let startup = subqueries_ms(0.0);
+        let nested_ms = NestedMs { startup, per_run: 0.0, per_loop: subqueries_ms(1.0) - startup };
+        Self {
+            counts,
+            objection,
+            nested_ms,
+            ..Self::new(Shape::Table(Box::new(path)), work, 0.0, rest)
+        }
     }
 }
 
@@ -197,8 +207,12 @@ impl DerivedTable {
 
     fn reads(&self, place: Place, tests: Vec<Test>) -> Result<Vec<Read>> {
         let context = place.context;
-        let mut bound = bindings(&tests, &context.sources[self.source.0].slots);
-        bound.retain(|binding| !binding.matches_null && binding.value.as_constant().is_none());
+        let mut bound = bindings(context, &tests, &context.sources[self.source.0].slots);
+        bound.retain(|binding| {
+            !binding.matches_null
+                && binding.value.as_constant().is_none()
+                && binding.value.is_plain()
+        });
         let mut reads = vec![self.read(context, &[], None, tests.clone())];
         if !bound.is_empty() && context.is_on(Switch::DerivedWithKeys) {
             let (_, key) = Load::of_key(place, bound.iter().map(|binding| &binding.value))?;

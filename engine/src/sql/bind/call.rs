@@ -110,7 +110,11 @@ impl Binder<'_> {
                 let mut value = self.share(value);
                 let (tested, kept) = (self.reuse(&mut value)?, self.reuse(&mut value)?);
                 self.branch(
-                    vec![self.compare(CompareOp::Eq, tested, unwanted)?],
+                    vec![self.compare(
+                        CompareOp::Eq,
+                        tested.json_scalar(),
+                        unwanted.json_scalar(),
+                    )?],
                     vec![Operand::null(), kept],
                 )
             }
@@ -137,8 +141,11 @@ impl Binder<'_> {
                 self.builtin(name, operands)
             }
             ("chr", 1) => {
-                let bytes = self.builtin("char", operands)?;
-                Ok(self.cast_to(bytes, DataType::varchar(1)))
+                let mut code = self.share(operands.remove(0));
+                let (tested, code) = (self.reuse(&mut code)?, self.reuse(&mut code)?);
+                let bytes = self.builtin("char", vec![code])?;
+                let character = self.cast_to(bytes, DataType::varchar(1));
+                self.branch(vec![fold::is_null(tested.expr)], vec![Operand::null(), character])
             }
             ("mod", _) => self.builtin("%", operands),
             ("rand", 0 | 1) => {
@@ -215,19 +222,27 @@ impl Binder<'_> {
     }
 
     pub fn builtin(&mut self, name: &str, operands: Vec<Operand>) -> Result<Operand> {
-        let builtin =
-            Builtin::named(name).filter(|_| !name.contains(' ')).ok_or_else(|| unknown(name))?;
+        if name.contains(' ') { Err(unknown(name)) } else { self.own_builtin(name, operands) }
+    }
+
+    /// The same, for the engine's own functions too.
+    pub fn own_builtin(&mut self, name: &str, operands: Vec<Operand>) -> Result<Operand> {
+        let builtin = Builtin::named(name).ok_or_else(|| unknown(name))?;
         let parameters = builtin.parameters(operands.len()).ok_or_else(|| wrong_count(name))?;
         let is_text = |(_, parameter): &(_, &Parameter)| {
             matches!(parameter, Parameter::Text | Parameter::Any)
         };
         let texts = operands.iter().zip(&parameters).filter(is_text).map(|(operand, _)| operand);
         let (collation, strength) = unify::collation(texts, name)?;
-        let shown = operands
-            .iter()
-            .filter_map(Operand::scale)
-            .max()
-            .filter(|_| KEEPING_DECIMALS.contains(&name));
+        let shown = match (name, &operands[..]) {
+            ("round" | "truncate", [number, digits]) if digits.expr.as_constant().is_none() => {
+                number.scale()
+            }
+            _ if KEEPING_DECIMALS.contains(&name) => {
+                operands.iter().filter_map(Operand::scale).max()
+            }
+            _ => None,
+        };
         let convert = |(operand, parameter)| self.argument(operand, parameter, collation);
         let arguments: Vec<_> = operands.into_iter().zip(parameters).map(convert).collect();
         let data_type = (builtin.returns)(&Shape { arguments: &arguments, collation });
@@ -238,6 +253,7 @@ impl Binder<'_> {
             strength,
         );
         operand.traits.is_extracted = name == "json_extract";
+        operand.traits.is_formatted = matches!(name, "date_format" | "time_format" | "format time");
         Ok(operand.showing(shown.unwrap_or(u8::MAX)))
     }
 

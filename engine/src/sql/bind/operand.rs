@@ -20,6 +20,8 @@ pub(super) struct Traits {
     pub shown_scale: Option<u8>,
     /// It comes straight from JSON_EXTRACT.
     pub is_extracted: bool,
+    /// It comes straight from DATE_FORMAT, whose text counts as having no decimals.
+    pub is_formatted: bool,
     /// It is a ZEROFILL column, whose text has this width.
     pub zerofill: Option<u8>,
     /// If it is an ENUM, it has lost its number, as the result of MIN or MAX has.
@@ -41,7 +43,14 @@ pub(super) enum Strength {
 
 impl Traits {
     pub fn new(strength: Strength) -> Self {
-        Self { strength, shown_scale: None, is_extracted: false, zerofill: None, is_label: false }
+        Self {
+            strength,
+            shown_scale: None,
+            is_extracted: false,
+            is_formatted: false,
+            zerofill: None,
+            is_label: false,
+        }
     }
 
     pub fn of_column(data_type: &DataType) -> Self {
@@ -124,6 +133,7 @@ impl Operand {
             }
             DataType::Null => DataType::fixed_double(Some(0)),
             DataType::Enum { .. } if self.traits.is_label => return self.plain_text().number(),
+            DataType::Str { .. } if self.traits.is_formatted => DataType::fixed_double(Some(0)),
             DataType::Str { .. } => DataType::DOUBLE,
             DataType::Enum { .. } => DataType::BIGINT,
             temporal if temporal.is_temporal() => match temporal.scale() {

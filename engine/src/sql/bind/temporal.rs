@@ -15,9 +15,11 @@ use crate::value::{DataType, Rounding, Value};
 pub(super) fn second_digits(operand: &Operand) -> u8 {
     match operand.expr.as_constant() {
         Some(text @ Value::Str(_)) => {
-            let digits = text.parse_datetime().map(|read| read.digits);
+            let digits =
+                text.parse_datetime().filter(|_| !text.looks_like_time()).map(|read| read.digits);
             digits.or(text.parse_time().map(|read| read.digits)).unwrap_or(0)
         }
+        _ if operand.traits.is_formatted => 0,
         _ => operand.scale().unwrap_or(6).min(6),
     }
 }
@@ -92,10 +94,11 @@ impl Binder<'_> {
 
     pub fn extract(&mut self, field: &ast::DateTimeField, from: &ast::Expr) -> Result<Operand> {
         let (unit, from) = (unit(field)?, self.expr(from)?);
-        let is_moment =
-            from.data_type().is_temporal() && !matches!(from.data_type(), DataType::Time { .. });
-        let is_of_dates = unit.is_of_dates() && unit != Unit::DAY;
-        let from = if is_moment || is_of_dates { self.moment(from) } else { from.expr };
+        let is_moment = match from.data_type() {
+            DataType::Time { .. } => false,
+            other => other.is_temporal() || (unit.is_of_dates() && unit != Unit::DAY),
+        };
+        let from = if is_moment { self.moment(from) } else { from.expr };
         Ok(fold::call(Function::Extract(unit), vec![from], DataType::BIGINT).into())
     }
 
@@ -146,6 +149,9 @@ impl Binder<'_> {
             ("adddate" | "subdate", _) => {
                 let [start, days] = exactly(name, operands)?;
                 Ok(shift(start, days, Unit::DAY, name == "subdate"))
+            }
+            ("date_format", 2) if matches!(operands[0].data_type(), DataType::Time { .. }) => {
+                self.own_builtin("format time", operands)
             }
             ("from_unixtime", 2) => {
                 let format = operands.remove(1);

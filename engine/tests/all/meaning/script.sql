@@ -741,3 +741,17 @@ CREATE TABLE indexed_virtual (a INT, b TINYINT AS (a) VIRTUAL, e ENUM('x', 'y') 
 INSERT INTO indexed_virtual (a, e) VALUES (1000, 'y');
 INSERT IGNORE INTO indexed_virtual (a, e) VALUES (1, NULL);
 SELECT * FROM indexed_virtual;
+
+-- A time with a fraction is no date, and a date may have any punctuation
+SELECT ADDTIME('10:10:10.000000', '00:00:01'), TIMEDIFF('10:10:10.5', '10:00:00'), ADDTIME('2024-01-01 10:00:00', '00:00:00.5'), TIME_TO_SEC('01:02:03.5'), TIME('12:10:20.5'), MICROSECOND('12:01:01.000010');
+SELECT HOUR('2024/06/01 10:30:00'), TIME('2024.06.01 10:30:00');
+
+-- A TIME is formatted without a date, and formatted text has no decimals
+SELECT DATE_FORMAT(SEC_TO_TIME(100000), '%H:%i:%s'), DATE_FORMAT(TIME'-01:02:03', '%H:%i:00'), DATE_FORMAT(TIME'10:00:00', '%Y-%m-%d %H'), EXTRACT(MONTH FROM TIME'10:00:00');
+CREATE TABLE formatted (dt DATETIME, t TIME, digits INT);
+INSERT INTO formatted VALUES ('2024-02-29 23:59:59', '10:30:00', 2);
+SELECT DATE_FORMAT(dt, '%Y-%m-%d %H:00:00') + INTERVAL 1 HOUR, UNIX_TIMESTAMP(DATE_FORMAT(dt, '%Y-%m-%d')), TIME_TO_SEC(TIME_FORMAT(t, '%H:%i')), DATE_FORMAT(dt, '%H') / 2 FROM formatted;
+SELECT DATE_FORMAT(dt, '%H.%i') + 0, DATE_FORMAT(dt, '%H.%i') = 23.59, DATE_FORMAT(dt, '%H.%i') > 23.6, ROUND(7 / 3, digits) FROM formatted;
+SELECT JSON_CONTAINS('{"a": 1}', '1', '$.b'), NULLIF(JSON_EXTRACT('{"s": "a"}', '$.s'), 'a'), CHR(NULL), LOG2(3), LOG2(8);
+SELECT 'abc' REGEXP '[[:upper:]]', 'ABC' REGEXP '[[:lower:][:digit:]]', REGEXP_REPLACE('aBc', '[^[:upper:]]', '_');
+SELECT `TRUE`, id, x, y FROM (SELECT true, +id, _utf8mb4'x', ' y' FROM v WHERE id = 1) named;

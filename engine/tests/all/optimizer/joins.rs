@@ -166,3 +166,16 @@ fn a_correlated_subquery_waits_for_the_semi_join() {
     let subquery = tree.lines().find(|line| line.contains("avg(")).unwrap();
     assert!(subquery.ends_with("loops=99)"), "{tree}");
 }
+
+#[test]
+fn a_null_safe_equality_is_a_hash_key() {
+    let mut s = crate::support::session(
+        "CREATE TABLE t AS SELECT NULLIF(seq % 100, 0) AS a, NULLIF(seq % 7, 0) AS b FROM seq_1_to_700",
+    );
+    for (on, pairs) in [("x.a <=> y.a", "4900"), ("x.a <=> y.a AND x.b = y.b", "600")] {
+        let sql = format!("SELECT COUNT(*) FROM t x JOIN t y ON {on}");
+        let tree = s.value(&format!("EXPLAIN FORMAT=TREE {sql}"));
+        assert!(tree.contains("hash join") && tree.contains("<=>"), "{tree}");
+        assert_eq!(s.value(&sql), pairs);
+    }
+}

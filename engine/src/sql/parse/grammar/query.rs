@@ -5,7 +5,7 @@ use sqlparser::ast::{
     Cte, Distinct, Expr, GroupByExpr, GroupByWithModifier, Ident, LimitClause, Offset, OffsetRows,
     OptimizerHint, OptimizerHintStyle, Query, Select, SelectFlavor, SelectItem,
     SelectItemQualifiedWildcardKind, SelectModifiers, SetExpr, SetOperator, SetQuantifier,
-    TableAlias, TableAliasColumnDef, Value, With,
+    TableAlias, TableAliasColumnDef, UnaryOperator, Value, With,
 };
 use sqlparser::tokenizer::{Token, Whitespace};
 
@@ -343,14 +343,19 @@ fn label(expr: &Expr, text: &str) -> Option<Ident> {
             return None;
         }
         Expr::CompoundIdentifier(_) => return None,
-        Expr::Nested(inner) if matches!(**inner, Expr::Identifier(_) | Expr::Value(_)) => {
-            return label(inner, &inner.to_string()).or_else(|| match &**inner {
-                Expr::Identifier(name) => Some(name.clone()),
-                _ => None,
-            });
+        Expr::Nested(_) | Expr::UnaryOp { op: UnaryOperator::Plus, .. } | Expr::Prefixed { .. } => {
+            match unwrapped(expr) {
+                inner @ Expr::Identifier(name) => {
+                    return label(inner, &name.value).or(Some(name.clone()));
+                }
+                inner @ Expr::Value(_) => return label(inner, &inner.to_string()),
+                _ => text,
+            }
         }
         Expr::Value(literal) => match &literal.value {
-            Value::SingleQuotedString(text) => text,
+            Value::SingleQuotedString(text) => text.trim_start(),
+            Value::Boolean(true) => "TRUE",
+            Value::Boolean(false) => "FALSE",
             Value::Null => "NULL",
             _ => text,
         },
@@ -358,4 +363,15 @@ fn label(expr: &Expr, text: &str) -> Option<Ident> {
     };
     let label: String = label.chars().take(MAX_LABEL_CHARS).collect();
     (!text.is_empty()).then(|| Ident::with_quote('`', label))
+}
+
+/// Without the parentheses, plus signs and character sets that add nothing to a name.
+fn unwrapped(mut expr: &Expr) -> &Expr {
+    while let Expr::Nested(inner)
+    | Expr::UnaryOp { op: UnaryOperator::Plus, expr: inner }
+    | Expr::Prefixed { value: inner, .. } = expr
+    {
+        expr = inner;
+    }
+    expr
 }
