@@ -76,7 +76,7 @@ impl Printer<'_> {
             _ => self.table(node),
         };
         let place = match node.operator {
-            Operator::Filter { .. } | Operator::Join(_) => "condition",
+            Operator::Filter { .. } | Operator::Join(_) | Operator::Table(_) => "condition",
             _ => "projection",
         };
         line.children.extend(node.subqueries.iter().map(|it| self.subquery(it, place)));
@@ -265,7 +265,12 @@ impl Printer<'_> {
     fn index_merge(self, leaf: &Node, merge: &IndexMerge, access: &Access<'_>) -> Line {
         let scans =
             merge.scans.iter().zip(&access.keys).enumerate().map(|(position, (scan, key))| {
-                let over = ranges::text(&scan.ranges, &key.parts);
+                let over = match &scan.lookup {
+                    Some(lookup) => {
+                        format!("({} = {})", key.parts[0], self.names.expr(&lookup.value))
+                    }
+                    None => ranges::text(&scan.ranges, &key.parts),
+                };
                 let counters = self.subject.run.as_ref().map(|run| run.counters(leaf));
                 Line {
                     text: format!(

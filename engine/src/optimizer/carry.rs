@@ -103,7 +103,10 @@ fn own_exprs(operator: &Operator) -> Vec<&Expr> {
 fn access_exprs(method: &AccessMethod) -> Vec<&Expr> {
     use std::ops::Bound::{Excluded, Included, Unbounded};
     match method {
-        AccessMethod::TableScan | AccessMethod::IndexMerge(_) => Vec::new(),
+        AccessMethod::TableScan => Vec::new(),
+        AccessMethod::IndexMerge(merge) => {
+            merge.scans.iter().filter_map(|scan| Some(&scan.lookup.as_ref()?.value)).collect()
+        }
         AccessMethod::IndexScan(read) | AccessMethod::Range { read, .. } => {
             read.index_condition.iter().collect()
         }

@@ -95,6 +95,8 @@ pub(crate) struct IndexRead {
 pub(crate) struct IndexRanges {
     pub index: usize,
     pub ranges: Arc<[KeyRange]>,
+    /// In a merge, this can stand for them: the value of the first key part in each loop.
+    pub lookup: Option<KeyValue>,
     pub used_parts: usize,
     pub rows: f64,
 }

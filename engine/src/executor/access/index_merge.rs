@@ -2,13 +2,15 @@
 
 use std::cmp::Ordering;
 
+use super::lookup::Part;
 use super::rowid_scan::RowidScan;
 use super::{Fetcher, Target};
 use crate::error::Result;
+use crate::executor::expression::Compiler;
 use crate::executor::iterator::RowIterator;
 use crate::executor::profile::Counter;
 use crate::executor::temporary::Sorter;
-use crate::plan::{IndexMerge, MergeKind};
+use crate::plan::{IndexMerge, IndexRanges, MergeKind};
 use crate::value::Value;
 
 pub(super) struct IndexMergeScan<'a> {
@@ -25,6 +27,7 @@ pub(super) struct IndexMergeScan<'a> {
 
 struct Stream<'a> {
     scan: RowidScan<'a>,
+    lookup: Option<Part<'a>>,
     has_entry: bool,
     entries: &'a Counter,
 }
@@ -44,9 +47,13 @@ impl Stream<'_> {
 }
 
 impl<'a> IndexMergeScan<'a> {
-    pub fn new(target: Target<'a>, merge: &'a IndexMerge) -> Self {
+    pub fn new(target: Target<'a>, merge: &'a IndexMerge, compiler: &mut Compiler<'a>) -> Self {
         let counters = target.site.counters.branches(merge.scans.len());
-        let stream = |(ranges, entries)| Stream {
+        let stream = |(ranges, entries): (&'a IndexRanges, _)| Stream {
+            lookup: ranges
+                .lookup
+                .as_ref()
+                .map(|key| Part::new(target.key_part_type(ranges.index, 0), key, compiler)),
             scan: RowidScan::new(target, ranges),
             has_entry: false,
             entries,
@@ -121,8 +128,13 @@ impl<'a> IndexMergeScan<'a> {
 }
 
 impl RowIterator for IndexMergeScan<'_> {
-    fn init(&mut self, _row: &mut [Value]) -> Result<()> {
+    fn init(&mut self, row: &mut [Value]) -> Result<()> {
         for stream in &mut self.streams {
+            if let Some(lookup) = &mut stream.lookup {
+                let mut value = Value::Null;
+                let may_match = lookup.compute(row, &mut value)?;
+                stream.scan.look_for(may_match.then_some(value));
+            }
             stream.scan.rewind();
             stream.advance(&self.target)?;
         }

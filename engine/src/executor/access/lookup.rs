@@ -16,12 +16,37 @@ pub(super) struct Lookup<'a> {
     may_have_more: bool,
 }
 
-struct Part<'a> {
+/// The value for one key part.
+pub(super) struct Part<'a> {
     value: Scalar<'a>,
     key: &'a KeyValue,
     column: &'a DataType,
     /// The value has the column's own type, and so fits as it is.
     always_fits: bool,
+}
+
+impl<'a> Part<'a> {
+    pub fn new(column: &'a DataType, key: &'a KeyValue, compiler: &mut Compiler<'a>) -> Self {
+        let always_fits = *column == key.value.data_type;
+        Self { value: compiler.scalar(&key.value), key, column, always_fits }
+    }
+
+    /// Sets `wanted`, or returns false if no entry can match.
+    #[inline]
+    pub fn compute(&mut self, row: &mut [Value], wanted: &mut Value) -> Result<bool> {
+        let value = self.value.value(row)?;
+        if value.is_null() && !self.key.matches_null {
+            return Ok(false);
+        }
+        if self.always_fits || value.is_null() {
+            wanted.clone_from(value);
+        } else if let Fit::Exact(fitted) = self.column.fit(value, self.key.comparison) {
+            *wanted = fitted;
+        } else {
+            return Ok(false);
+        }
+        Ok(true)
+    }
 }
 
 impl<'a> Lookup<'a> {
@@ -32,11 +57,8 @@ impl<'a> Lookup<'a> {
         unique: bool,
         compiler: &mut Compiler<'a>,
     ) -> Self {
-        let part = |(position, key): (usize, &'a KeyValue)| {
-            let column = target.key_part_type(read.index, position);
-            let always_fits = *column == key.value.data_type;
-            Part { value: compiler.scalar(&key.value), key, column, always_fits }
-        };
+        let part =
+            |(position, key)| Part::new(target.key_part_type(read.index, position), key, compiler);
         Self {
             parts: key.iter().enumerate().map(part).collect(),
             reader: IndexReader::new(target, read, compiler),
@@ -52,15 +74,7 @@ impl RowIterator for Lookup<'_> {
     fn init(&mut self, row: &mut [Value]) -> Result<()> {
         self.may_have_more = false;
         for (part, wanted) in self.parts.iter_mut().zip(&mut self.range.equal) {
-            let value = part.value.value(row)?;
-            if value.is_null() && !part.key.matches_null {
-                return Ok(());
-            }
-            if part.always_fits || value.is_null() {
-                wanted.clone_from(value);
-            } else if let Fit::Exact(fitted) = part.column.fit(value, part.key.comparison) {
-                *wanted = fitted;
-            } else {
+            if !part.compute(row, wanted)? {
                 return Ok(());
             }
         }

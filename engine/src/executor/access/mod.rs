@@ -56,7 +56,9 @@ pub(super) fn iterator<'a>(
         AccessMethod::Lookup { read, key, unique } => {
             site.finish(Lookup::new(target, read, key, *unique, compiler))
         }
-        AccessMethod::IndexMerge(merge) => site.finish(IndexMergeScan::new(target, merge)),
+        AccessMethod::IndexMerge(merge) => {
+            site.finish(IndexMergeScan::new(target, merge, compiler))
+        }
         AccessMethod::RangeChecked(candidates) => {
             site.finish(RangeChecked::new(target, candidates, compiler))
         }

@@ -223,5 +223,6 @@ impl TableReader<'_> {
 }
 
 pub(super) fn range_work(ranges: &IndexRanges) -> RangeWork {
-    RangeWork { index: ranges.index, ranges: ranges.ranges.len() as f64, entries: ranges.rows }
+    let searches = ranges.ranges.len() + usize::from(ranges.lookup.is_some());
+    RangeWork { index: ranges.index, ranges: searches as f64, entries: ranges.rows }
 }

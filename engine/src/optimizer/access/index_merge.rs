@@ -4,11 +4,13 @@
 //! a = 1 OR b = 2      union: each scan is in rowid order, so they merge as they go
 //! a < 1 OR b = 2      sort-union
 //! a = 1 AND b = 2     intersection
+//! a = x OR b = y      a union of lookups, where x and y come from earlier tables
 //! ```
 
 use std::collections::BTreeMap;
 
 use super::fetch::range_work;
+use super::lookup::binding;
 use super::{Path, TableReader, given};
 use crate::cost::AccessShape;
 use crate::error::Result;
@@ -22,6 +24,8 @@ use crate::query::{Expr, ExprKind, HintKind};
 
 /// The choices of an index for each branch of an OR that are priced.
 const UNIONS_TRIED: usize = 8;
+/// A union of lookups has a cursor for each.
+const MAX_LOOKUPS: usize = 32;
 /// Intersections are sought among this many of the most selective scans.
 const INTERSECTED_SCANS: usize = 5;
 
@@ -52,12 +56,58 @@ impl TableReader<'_> {
     }
 
     pub(super) fn merge_path(&self, merge: &Merge, tests: &[Test]) -> Path {
+        let implied: Vec<&Test> = merge.conditions.iter().map(|&at| &self.local[at]).collect();
+        self.path_by_merge(merge, &given(tests, &implied))
+    }
+
+    /// The union of a lookup for each branch of an OR that reads earlier tables.
+    pub(super) fn lookup_union(&self, test: &Test, tests: &[Test]) -> Result<Option<Path>> {
+        let ExprKind::Or(branches) = &test.expr().kind else { return Ok(None) };
+        let reads_others =
+            test.predicate.reads.iter().any(|slot| !self.source.slots.contains(slot));
+        if !reads_others || !test.predicate.is_plain || branches.len() > MAX_LOOKUPS {
+            return Ok(None);
+        }
+        let mut scans = Vec::new();
+        for branch in branches {
+            let Some(scan) = self.best_lookup(branch)? else { return Ok(None) };
+            scans.push(scan);
+        }
+        let merge = self.union_of(scans, Vec::new());
+        Ok(self.allows(&merge.plan).then(|| self.path_by_merge(&merge, &given(tests, &[test]))))
+    }
+
+    fn best_lookup(&self, branch: &Expr) -> Result<Option<IndexRanges>> {
+        let mut found = Vec::new();
+        for condition in branch.clone().into_conjuncts() {
+            let Some(bound) = binding(self.context, &condition, 0, &self.source.slots) else {
+                continue;
+            };
+            for (index, definition) in
+                self.indexes().filter(|(index, _)| self.may_read_ranges(*index))
+            {
+                if self.first_slot(index) == bound.column && !definition.hashed {
+                    let (lookup, rows) =
+                        (Some(bound.key_value()), self.rows_for(index, &[&bound])?);
+                    found.push(IndexRanges {
+                        index,
+                        ranges: [].into(),
+                        lookup,
+                        used_parts: 1,
+                        rows,
+                    });
+                }
+            }
+        }
+        Ok(found.into_iter().min_by(|a, b| a.rows.total_cmp(&b.rows)))
+    }
+
+    fn path_by_merge(&self, merge: &Merge, rest: &[Test]) -> Path {
         let IndexMerge { kind, scans } = &merge.plan;
         let sorts = *kind == MergeKind::SortUnion;
         let shape = AccessShape::Merge { scans: scans.iter().map(range_work).collect(), sorts };
-        let implied: Vec<&Test> = merge.conditions.iter().map(|&at| &self.local[at]).collect();
         let method = AccessMethod::IndexMerge(merge.plan.clone());
-        let path = self.path(method, shape, merge.rows, &given(tests, &implied));
+        let path = self.path(method, shape, merge.rows, rest);
         Path { examined: scans.iter().map(|scan| scan.rows).sum(), ..path }
     }
 
@@ -80,7 +130,8 @@ impl TableReader<'_> {
     fn is_in_rowid_order(&self, scan: &IndexRanges) -> bool {
         let index = &self.table.schema.indexes[scan.index];
         let one_key = matches!(&*scan.ranges, [only] if only.equal.len() >= index.declared_parts
-            && parts_of(only) == only.equal.len());
+            && parts_of(only) == only.equal.len())
+            || (scan.lookup.is_some() && index.declared_parts == 1);
         let clustered = self.table.schema.clustered.map(|at| &self.table.schema.indexes[at]);
         let ascending = clustered.is_none_or(|key| key.parts.iter().all(|part| !part.descending));
         let whole = index.parts.iter().all(|part| part.prefix_chars.is_none());
@@ -133,16 +184,16 @@ impl TableReader<'_> {
                 None => return Ok(None),
             }
         }
+        Ok(Some(self.union_of(scans, vec![condition])))
+    }
+
+    fn union_of(&self, scans: Vec<IndexRanges>, conditions: Vec<usize>) -> Merge {
         let missed: f64 = scans.iter().map(|scan| 1.0 - scan.rows / self.costs.rows).product();
         let mut plan = IndexMerge { kind: MergeKind::Union, scans };
         if !plan.scans.iter().all(|scan| self.is_in_rowid_order(scan)) || !self.allows(&plan) {
             plan.kind = MergeKind::SortUnion;
         }
-        Ok(Some(Merge {
-            plan,
-            rows: self.costs.rows * (1.0 - missed),
-            conditions: vec![condition],
-        }))
+        Merge { plan, rows: self.costs.rows * (1.0 - missed), conditions }
     }
 
     fn intersections(&self) -> Vec<Merge> {

@@ -25,6 +25,16 @@ pub(in crate::optimizer) struct Binding {
     pub test: usize,
 }
 
+impl Binding {
+    pub(super) fn key_value(&self) -> KeyValue {
+        KeyValue {
+            value: self.value.clone(),
+            comparison: self.comparison,
+            matches_null: self.matches_null,
+        }
+    }
+}
+
 /// The bindings of the columns `own`: constants first, and subqueries last.
 pub(in crate::optimizer) fn bindings(
     context: &Context,
@@ -36,14 +46,19 @@ pub(in crate::optimizer) fn bindings(
         .enumerate()
         .filter(|(_, test)| test.predicate.is_plain || !test.expr().may_vary());
     let mut found: Vec<Binding> =
-        steady.filter_map(|(at, test)| binding(context, test, at, own)).collect();
+        steady.filter_map(|(at, test)| binding(context, test.expr(), at, own)).collect();
     found.sort_by_key(|binding| {
         (binding.value.as_constant().is_none(), !tests[binding.test].predicate.is_plain)
     });
     found
 }
 
-fn binding(context: &Context, test: &Test, at: usize, own: &[Slot]) -> Option<Binding> {
+pub(super) fn binding(
+    context: &Context,
+    condition: &Expr,
+    at: usize,
+    own: &[Slot],
+) -> Option<Binding> {
     let bind = |column: &Expr, value: &Expr, comparison, matches_null| {
         let slot = column.as_slot().filter(|slot| own.contains(slot))?;
         let usable =
@@ -51,7 +66,7 @@ fn binding(context: &Context, test: &Test, at: usize, own: &[Slot]) -> Option<Bi
         let value = usable.then(|| value.clone())?;
         Some(Binding { column: slot, value, comparison, matches_null, test: at })
     };
-    match &test.expr().kind {
+    match &condition.kind {
         ExprKind::Compare {
             op: op @ (CompareOp::Eq | CompareOp::NullSafeEq),
             comparison,
@@ -130,11 +145,7 @@ impl TableReader<'_> {
             let with_subquery =
                 key.iter().map(|part| &tests[part.test]).filter(|test| !test.predicate.is_plain);
             let key_tests: Vec<Test> = with_subquery.cloned().collect();
-            let key = key.into_iter().map(|part| KeyValue {
-                value: part.value.clone(),
-                comparison: part.comparison,
-                matches_null: part.matches_null,
-            });
+            let key = key.into_iter().map(Binding::key_value);
             let entries = Entries::lookup(index, key.collect(), unique, rows, locality);
             let found = self.index_paths(entries, &rest).into_iter();
             paths.extend(found.map(|path| Path { key_tests: key_tests.clone(), ..path }));
@@ -143,7 +154,7 @@ impl TableReader<'_> {
     }
 
     /// Constants are dived for. The rest of a key narrows that as it does on average.
-    fn rows_for(&self, index: usize, key: &[&Binding]) -> Result<f64> {
+    pub(super) fn rows_for(&self, index: usize, key: &[&Binding]) -> Result<f64> {
         let constants = key.iter().map_while(|part| match part.value.as_constant()? {
             Value::Null => Some(Value::Null),
             value => {

@@ -146,6 +146,9 @@ impl<'a> TableReader<'a> {
             }
         }
         paths.extend(self.merges.iter().map(|merge| self.merge_path(merge, tests)));
+        for test in tests {
+            paths.extend(self.lookup_union(test, tests)?);
+        }
         for (index, _) in self.indexes().filter(|(_, index)| !index.hashed) {
             paths.extend(self.index_paths(Entries::whole(index, self.costs.rows), tests));
         }

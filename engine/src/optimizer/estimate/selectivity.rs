@@ -144,7 +144,9 @@ fn equality(context: &Context, left: &Expr, right: &Expr) -> Option<f64> {
     if source(left).is_some() && source(left) == source(right) {
         return None;
     }
-    let values = columns().filter_map(|slot| distinct_values(context, slot)).reduce(f64::max)?;
+    // A derived table may not be planned yet, and has at most the values of the column under it.
+    let values_of = |slot| context.lineage(slot).find_map(|slot| distinct_values(context, slot));
+    let values = columns().filter_map(values_of).reduce(f64::max)?;
     Some(columns().map(|slot| 1.0 - null_fraction(context, slot)).product::<f64>() / values)
 }
 

@@ -77,7 +77,13 @@ impl KeyedBy<'_> {
         let rows = self.dive(&ranges)?;
         Ok(Some(RangeScan {
             conditions: helping.map(|(at, _)| *at).collect(),
-            ranges: IndexRanges { index: self.index, ranges: ranges.into(), used_parts, rows },
+            ranges: IndexRanges {
+                index: self.index,
+                ranges: ranges.into(),
+                lookup: None,
+                used_parts,
+                rows,
+            },
         }))
     }
 

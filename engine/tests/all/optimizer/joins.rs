@@ -179,3 +179,24 @@ fn a_null_safe_equality_is_a_hash_key() {
         assert_eq!(s.value(&sql), pairs);
     }
 }
+
+#[test]
+fn an_or_of_equalities_merges_indexes_for_each_row() {
+    let mut s = crate::support::session(
+        "CREATE TABLE t (id INT PRIMARY KEY, a INT, b INT, KEY by_a (a));
+         INSERT INTO t SELECT seq, NULLIF(seq DIV 2, 7), NULLIF(seq % 50, 3) FROM seq_1_to_300",
+    );
+    for on in [
+        "y.a = x.id OR y.id = x.b",
+        "y.a IN (x.id, x.b / 2, 9)",
+        "y.a <=> x.a OR (y.id = x.b AND y.b > 9)",
+    ] {
+        let sql = format!("SELECT x.id, y.id FROM t x LEFT JOIN t y ON {on}");
+        s.run("SET optimizer_switch = 'default'");
+        assert!(plan(&mut s, &sql)[1].starts_with("y index_merge"), "{on}");
+        let merged = s.sorted_rows(&sql);
+        s.run("SET optimizer_switch = 'index_merge=off'");
+        assert_eq!(plan(&mut s, &sql)[1], "y ALL");
+        assert_eq!(s.sorted_rows(&sql), merged);
+    }
+}
