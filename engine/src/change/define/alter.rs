@@ -1,38 +1,19 @@
-//! ALTER DATABASE and ALTER TABLE.
+//! ALTER TABLE.
 
 use super::blueprint::{Blueprint, PlannedIndex, is_named};
 use super::columns::reads_any;
 use super::rename::{self, rename_among};
-use super::{check_not_system, expressions, rebuild, references};
+use super::{expressions, rebuild, references};
 use crate::catalog::{
-    Database, Draft, ForeignKey, PRIMARY, StorageEngine, Table, TableSchema, collation_among,
-    same_name,
+    Draft, ForeignKey, PRIMARY, StorageEngine, Table, TableSchema, collation_among, same_name,
 };
 use crate::change::Scope;
 use crate::error::{Code, Error, Result};
 use crate::sql::bind;
 use crate::sql::parse::{
-    Alteration, Constraint, ConstraintKind, IndexKind, IndexPart, Options, Place, TableName,
-    TypeName,
+    Alteration, Constraint, ConstraintKind, IndexKind, IndexPart, Place, TableName, TypeName,
 };
 use crate::value::{Collation, DataType, StrKind};
-
-pub(super) fn database(
-    name: Option<String>,
-    options: &Options,
-    scope: &Scope<'_>,
-    draft: &mut Draft<'_>,
-) -> Result<()> {
-    let unnamed_table = TableName { database: name, name: String::new() };
-    let name = scope.database_of(&unnamed_table)?;
-    check_not_system(name)?;
-    let old = draft.snapshot().database(name)?;
-    let collation = options.collation_or(old.options.collation_or(Collation::DEFAULT)?)?;
-    let comment = options.comment.clone().or(old.options.comment.clone());
-    let altered = Database { objects: old.objects.clone(), ..Database::new(collation, comment) };
-    draft.put_database(name, altered);
-    Ok(())
-}
 
 pub(super) fn table(
     table: &Table,

@@ -1,4 +1,4 @@
-//! CREATE DATABASE, TABLE and VIEW.
+//! CREATE TABLE and VIEW.
 
 use std::sync::Arc;
 
@@ -6,40 +6,16 @@ use sqlparser::ast;
 
 use super::blueprint::{Blueprint, lacks_support};
 use super::columns::check_distinct;
-use super::{check_name, check_not_system, drop, references, table_exists};
-use crate::catalog::{Column, ColumnDefault, Database, Draft, Object, StorageEngine, Table, View};
+use super::{check_name, check_not_system, references, table_exists};
+use crate::catalog::{Column, ColumnDefault, Draft, Object, StorageEngine, Table, View};
 use crate::change::rows::{Edits, Inserter, Tolerance};
 use crate::change::{Outcome, Scope};
 use crate::error::{Code, Error, Result};
 use crate::query::{BoundQuery, ExprKind, JoinOperator, Query, Relation, SourceKind};
 use crate::sql::bind::{self, Environment};
-use crate::sql::parse::{ColumnDefinition, CreateTable, Duplicates, IfExists, Options, TableName};
+use crate::sql::parse::{ColumnDefinition, CreateTable, Duplicates, IfExists, TableName};
 use crate::storage::Store;
 use crate::value::{Collation, DataType};
-
-pub(super) fn database(
-    name: &str,
-    if_exists: IfExists,
-    options: &Options,
-    scope: &Scope<'_>,
-    draft: &mut Draft<'_>,
-) -> Result<Outcome> {
-    check_name(name, "database", Code::WrongDatabaseName)?;
-    check_not_system(name)?;
-    if draft.snapshot().database(name).is_ok() {
-        if if_exists != IfExists::Replace {
-            let error = Error::new(
-                Code::DatabaseExists,
-                format!("Can't create database '{name}'; database exists"),
-            );
-            return scope.tolerate(if_exists == IfExists::Skip, error).map(|()| Outcome::default());
-        }
-        drop::database(name, false, scope, draft)?;
-    }
-    let collation = options.collation_or(Collation::DEFAULT)?;
-    draft.put_database(name, Database::new(collation, options.comment.clone()));
-    Ok(Outcome { affected_rows: 1, ..Outcome::default() })
-}
 
 pub(super) fn table(
     create: CreateTable,

@@ -7,6 +7,7 @@ mod checks;
 mod columns;
 mod conversion;
 mod create;
+mod databases;
 mod drop;
 mod expressions;
 mod indexes;
@@ -29,7 +30,7 @@ pub(super) fn run(
 ) -> Result<Outcome> {
     match definition {
         Definition::CreateDatabase { name, if_exists, options } => {
-            return create::database(&name, if_exists, &options, scope, draft);
+            return databases::create(&name, if_exists, &options, scope, draft);
         }
         Definition::DropDatabase { name, if_exists } => {
             return drop::database(&name, if_exists, scope, draft);
@@ -44,7 +45,7 @@ pub(super) fn run(
             Err(error) => scope.tolerate(if_exists && error.kind() == Code::NoSuchTable, error)?,
         },
         Definition::AlterDatabase { name, options } => {
-            alter::database(name, &options, scope, draft)?
+            databases::alter(name, &options, scope, draft)?
         }
         Definition::RenameTables(pairs) => {
             pairs.iter().try_for_each(|(from, to)| rename::table(from, to, scope, draft))?;
