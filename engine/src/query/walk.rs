@@ -24,12 +24,18 @@ impl Expr {
 
     /// The sides of `a = b`, both ways round.
     pub fn as_equality(&self) -> Option<[Sides<'_>; 2]> {
-        match &self.kind {
-            ExprKind::Compare { op: CompareOp::Eq, comparison, left, right } => {
-                Some([(left, right, *comparison), (right, left, *comparison)])
-            }
-            _ => None,
-        }
+        self.as_match().and_then(|(sides, matches_null)| (!matches_null).then_some(sides))
+    }
+
+    /// The same of `a = b` or `a <=> b`, and whether NULL matches NULL.
+    pub fn as_match(&self) -> Option<([Sides<'_>; 2], bool)> {
+        let ExprKind::Compare { op, comparison, left, right } = &self.kind else { return None };
+        let matches_null = match op {
+            CompareOp::Eq => false,
+            CompareOp::NullSafeEq => true,
+            _ => return None,
+        };
+        Some(([(left, right, *comparison), (right, left, *comparison)], matches_null))
     }
 
     pub fn has_subquery(&self) -> bool {

@@ -10,7 +10,7 @@ use crate::optimizer::context::Context;
 use crate::optimizer::estimate::{Test, key_rows};
 use crate::optimizer::range::{RangeScan, parts_of};
 use crate::plan::{AccessMethod, KeyValue};
-use crate::query::{CompareOp, Expr, ExprKind, Slot};
+use crate::query::{Expr, ExprKind, Slot};
 use crate::storage::KeyRange;
 use crate::value::{Comparison, Fit, Value};
 
@@ -66,23 +66,14 @@ pub(super) fn binding(
         let value = usable.then(|| value.clone())?;
         Some(Binding { column: slot, value, comparison, matches_null, test: at })
     };
-    match &condition.kind {
-        ExprKind::Compare {
-            op: op @ (CompareOp::Eq | CompareOp::NullSafeEq),
-            comparison,
-            left,
-            right,
-        } => {
-            let matches_null = *op == CompareOp::NullSafeEq;
-            bind(left, right, *comparison, matches_null)
-                .or_else(|| bind(right, left, *comparison, matches_null))
-        }
-        ExprKind::IsNull(column) => {
-            let null = Expr::constant(Value::Null, column.data_type.clone());
-            bind(column, &null, column.data_type.comparison(), true)
-        }
-        _ => None,
+    if let ExprKind::IsNull(column) = &condition.kind {
+        let null = Expr::constant(Value::Null, column.data_type.clone());
+        return bind(column, &null, column.data_type.comparison(), true);
     }
+    let (sides, matches_null) = condition.as_match()?;
+    sides
+        .into_iter()
+        .find_map(|(column, value, comparison)| bind(column, value, comparison, matches_null))
 }
 
 /// Whether an expression reads none of the slots `own`.

@@ -19,7 +19,7 @@ use crate::optimizer::conditions::equality;
 use crate::optimizer::estimate::{Conjunction, Load, Test, disorder, distinct_values};
 use crate::optimizer::hints::{Hints, Objection, Policy};
 use crate::plan::{HashKey, JoinKind, Side};
-use crate::query::{CompareOp, ExprKind, HintKind};
+use crate::query::HintKind;
 
 /// The member whose read sets the order of the rows so far, and the index that it follows if that
 /// is not the storage order. Lookups by its sorted columns find their pages in turn.
@@ -264,24 +264,14 @@ impl Offer<'_> {
     }
 
     fn hash_key(&self, test: &Test) -> Option<HashKey> {
-        let ExprKind::Compare {
-            op: op @ (CompareOp::Eq | CompareOp::NullSafeEq),
-            comparison,
-            left,
-            right,
-        } = &test.expr().kind
-        else {
-            return None;
-        };
-        let sides = test.predicate.is_plain.then_some([(&**left, &**right), (right, left)])?;
-        let (inner, outer) = sides.into_iter().find(|(inner, outer)| {
+        let (sides, matches_null) = test.expr().as_match().filter(|_| test.predicate.is_plain)?;
+        let (inner, outer, comparison) = sides.into_iter().find(|(inner, outer, _)| {
             let (inner, outer) =
                 (self.problem.context.reads(inner), self.problem.context.reads(outer));
             self.problem.needs(&inner) == MemberSet::of(self.at.member)
                 && !self.problem.needs(&outer).is_empty()
                 && outer.is_disjoint(&self.member.slots)
         })?;
-        let (comparison, matches_null) = (*comparison, *op == CompareOp::NullSafeEq);
         Some(HashKey { outer: outer.clone(), inner: inner.clone(), comparison, matches_null })
     }
 
