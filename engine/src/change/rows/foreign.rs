@@ -154,15 +154,12 @@ impl Edits<'_> {
             && let Some((index, _)) = target.writer.find_duplicate(new, Some(handle))?
         {
             let error = duplicate_entry(&target.table.schema, index, new);
-            let of_cascade = format!(
-                "A foreign key's cascade into '{}' failed: {error}",
-                target.table.schema.name
-            );
-            return Err(if depth == 0 {
-                error
-            } else {
-                Error::new(Code::DuplicateInCascade, of_cascade)
-            });
+            if depth == 0 {
+                return Err(error);
+            }
+            let table = &target.table.schema.name;
+            let message = format!("A foreign key's cascade into '{table}' failed: {error}");
+            return Err(Error::new(Code::DuplicateInCascade, message));
         }
         let (schema, links) = (target.table.schema.clone(), self.children(id));
         let touched = || {
