@@ -42,8 +42,7 @@ impl Comparison<'_> {
             (Settled::Nothing(reason), _) => return leave_open(&format!("it has {reason}")),
         }
         let Repeat { rounded, folded } = match self.repeat(race, results, difference)? {
-            Ok(Some(repeat)) => repeat,
-            Ok(None) => Repeat { rounded: results.clone(), folded: results.clone() },
+            Ok(repeat) => repeat,
             Err(side) => return leave_open(&format!("the {side} does not repeat them")),
         };
         let left_of =
@@ -66,13 +65,13 @@ impl Comparison<'_> {
     }
 
     /// `Err` is a side that does not give the same again: a stored function can hide what leaves
-    /// the rows open, and live data moves. `None` is a side that ran out of time.
+    /// the rows open, and live data moves. If a side runs out of time, the first results stand.
     fn repeat(
         &mut self,
         race: &Race,
         results: &Both<Digest>,
         difference: Difference,
-    ) -> Result<Result<Option<Repeat>, Side>, Stop> {
+    ) -> Result<Result<Repeat, Side>, Stop> {
         // The same values in another order owe nothing to rounding.
         let empty = match difference {
             Difference::Order => Digest::default(),
@@ -88,14 +87,14 @@ impl Comparison<'_> {
                 folded[side].add(&without_spelling(row));
             })?;
             if lap.is_none() {
-                return Ok(Ok(None));
+                return Ok(Ok(Repeat { rounded: results.clone(), folded: results.clone() }));
             }
             let change = Digest::difference(&results[side], &again);
             if change.is_some_and(|change| change != Difference::Order || difference == change) {
                 return Ok(Err(side));
             }
         }
-        Ok(Ok(Some(Repeat { rounded, folded })))
+        Ok(Ok(Repeat { rounded, folded }))
     }
 }
 
